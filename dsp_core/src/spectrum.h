@@ -1,0 +1,24 @@
+/* What the users of ls_rfft share. */
+#ifndef LS_SPECTRUM_H
+#define LS_SPECTRUM_H
+
+#include "ls_kernels.h"
+
+#include <stddef.h>
+
+static inline bool ls_is_fft_size(uint32_t size) {
+    return size >= LS_MIN_FFT && size <= LS_MAX_FFT && (size & (size - 1)) == 0;
+}
+
+static inline bool ls_is_welch_config(const ls_welch_t *config) {
+    return ls_is_fft_size(config->size) && config->overlap < config->size;
+}
+
+/* |X[bin]|^2 from ls_rfft's output, for a bin from 1 to size / 2 - 1. About 2^60 at most. */
+static inline int64_t ls_bin_power(const int32_t *spectrum, size_t bin) {
+    const int64_t re = spectrum[2 * bin];
+    const int64_t im = spectrum[2 * bin + 1];
+    return re * re + im * im;
+}
+
+#endif

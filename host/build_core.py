@@ -1,0 +1,35 @@
+"""Describes the extension that holds dsp_core. Its declarations come from the real headers."""
+
+import re
+from pathlib import Path
+
+from cffi import FFI
+
+CORE = Path("dsp_core")  # setuptools runs this from the project's root, and wants relative paths
+# A header comes after those that it includes.
+HEADERS = (
+    "ls_math.h",
+    "ls_kernels.h",
+    "ls_health.h",
+    "ls_chain.h",
+    "ls_evidence.h",
+    "ls_detector.h",
+)
+
+
+def declarations(header: str) -> str:
+    """The header without the preprocessor lines that cffi cannot read: all but plain numbers."""
+    text = (CORE / "include" / header).read_text()
+    return re.sub(r"^#(?!define \w+ -?\d+\b).*$", "", text, flags=re.MULTILINE)
+
+
+builder = FFI()
+builder.cdef("\n".join(declarations(header) for header in HEADERS))
+builder.set_source(
+    "lifesign.core._native",
+    "\n".join(f'#include "{header}"' for header in HEADERS),
+    sources=sorted(str(path) for path in CORE.glob("src/*.c")),
+    depends=sorted(str(path) for path in CORE.glob("*/*.h")),
+    include_dirs=[str(CORE / "include")],
+    extra_compile_args=["-std=c99", "-O3", "-fvisibility=hidden"],
+)

@@ -1,0 +1,5 @@
+"""`python -m lifesign`."""
+
+from lifesign.cli import main
+
+main()

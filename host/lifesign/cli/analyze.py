@@ -1,0 +1,136 @@
+"""`lifesign analyze`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+import typer
+
+from lifesign import io, methods
+from lifesign.cli.console import complain, output, progress, require_positive, usage
+from lifesign.cli.settings import parse_settings
+from lifesign.errors import LifesignError
+from lifesign.report import json_lines, terminal
+from lifesign.result import Result
+from lifesign.settings import Settings
+
+# Below this, starting the worker processes costs more than they save.
+PARALLEL_FROM = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    method: str
+    settings: Settings
+    sample_rate_hz: float | None
+    carrier_ghz: float | None
+    columns: str | None
+    start_s: float | None
+    stop_s: float | None
+
+    def run(self, file: str) -> Result | str:
+        """The result, or why there is none."""
+        try:
+            recording = io.load(
+                file,
+                sample_rate_hz=self.sample_rate_hz,
+                carrier_ghz=self.carrier_ghz,
+                columns=self.columns,
+            ).cut(self.start_s, self.stop_s)
+            return replace(
+                methods.analyze(recording, self.method, settings=self.settings), timeline=()
+            )
+        except LifesignError as error:
+            return str(error)
+        except MemoryError:
+            return "too large for this machine's memory; split the file"
+
+    def run_all(self, files: list[str]) -> Iterable[Result | str]:
+        if len(files) < PARALLEL_FROM:
+            return map(self.run, files)
+        from joblib import Parallel, delayed
+
+        outcomes: Iterable[Result | str] = Parallel(n_jobs=-1, return_as="generator")(
+            map(delayed(self.run), files)
+        )
+        return outcomes
+
+
+def analyze(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Text tables or SigMF.")],
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help=", ".join(methods.METHODS) + ".")
+    ] = "auto",
+    fs: Annotated[
+        float | None, typer.Option(metavar="HZ", help="Sample rate; overrides the file's.")
+    ] = None,
+    carrier_ghz: Annotated[
+        float | None, typer.Option(metavar="GHZ", help="The file's, or else 24.")
+    ] = None,
+    columns: Annotated[
+        str | None,
+        typer.Option(metavar="A[,B]", help="One channel, or I and Q: names or numbers from 1."),
+    ] = None,
+    start: Annotated[
+        float | None, typer.Option(metavar="S", help="Skip this many seconds.")
+    ] = None,
+    stop: Annotated[
+        float | None, typer.Option(metavar="S", help="End this far into the file.")
+    ] = None,
+    false_alarm_rate: Annotated[
+        str | None,
+        typer.Option(metavar="RATE", help="For auto, in 3 minutes: 10%, 1% (default) or 0.1%."),
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="A setting of the method."),
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object for each file.")
+    ] = False,
+) -> None:
+    """Say whether somebody is breathing in each recording.
+
+    \b
+    Examples:
+      lifesign analyze recording.csv
+      lifesign analyze counts.txt --fs 40 --json
+      lifesign analyze scope.csv --columns 2,4 --start 10
+      lifesign analyze field.sigmf-meta --method ale --set taper=true
+    """
+    with usage():
+        require_positive(fs=fs, carrier_ghz=carrier_ghz, stop=stop)
+        if start is not None and not 0 <= start < (stop or float("inf")):
+            raise LifesignError("--start must be 0 or more, and before --stop")
+        if columns is not None and columns.count(",") > 1:
+            raise LifesignError("--columns takes one column, or two for I and Q")
+        shorthand = [f"false_alarm_rate={false_alarm_rate}"] if false_alarm_rate else []
+        job = Job(
+            method=method,
+            settings=parse_settings(method, [*shorthand, *(assignments or [])]),
+            sample_rate_hz=fs,
+            carrier_ghz=carrier_ghz,
+            columns=columns,
+            start_s=start,
+            stop_s=stop,
+        )
+    failed, console = False, output()
+    with progress(wanted=len(files) > 1) as bar:
+        task = bar.add_task("analysing", total=len(files))
+        for file, outcome in zip(files, job.run_all(files), strict=True):
+            if isinstance(outcome, str):
+                failed = True
+                if as_json:
+                    print(json_lines.error_line(file, outcome), flush=True)
+                else:
+                    complain(f"{file}: {outcome}")
+            elif as_json:
+                print(json_lines.result_line(file, outcome), flush=True)
+            else:
+                (bar.console if bar.live.is_started and console.is_terminal else console).print(
+                    terminal.describe(file, outcome)
+                )
+            bar.advance(task)
+    raise typer.Exit(int(failed))

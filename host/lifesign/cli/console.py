@@ -1,0 +1,52 @@
+"""Answers go to standard output; complaints and progress go to standard error."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import typer
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from lifesign.errors import LifesignError
+from lifesign.report.terminal import printable
+
+
+def output() -> Console:
+    return Console(soft_wrap=True, highlight=False, markup=False, emoji=False)
+
+
+def complain(message: str) -> None:
+    print(f"lifesign: {printable(message)}", file=sys.stderr)
+
+
+def progress(*, wanted: bool = True) -> Progress:
+    """A bar on a terminal, and nothing anywhere else."""
+    return Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=Console(stderr=True, soft_wrap=True),
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+        disable=not (wanted and sys.stderr.isatty()),
+    )
+
+
+@contextmanager
+def usage() -> Iterator[None]:
+    """Bad input within this block is wrong usage: one line, and exit status 2."""
+    try:
+        yield
+    except LifesignError as error:
+        complain(str(error))
+        raise typer.Exit(2) from None
+
+
+def require_positive(**options: float | None) -> None:
+    for name, value in options.items():
+        if value is not None and not 0 < value < float("inf"):
+            raise LifesignError(
+                f"--{name.replace('_', '-')} must be a positive number, not {value:g}"
+            )

@@ -1,0 +1,1 @@
+"""The fixed-point C core, through cffi. No other package touches the extension."""

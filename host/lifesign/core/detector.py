@@ -1,0 +1,85 @@
+"""The streaming detector, as the sensor computes it."""
+
+from __future__ import annotations
+
+import threading
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifesign.core.native import VERDICTS, ffi, int16s, lib, pointer, require
+from lifesign.errors import LifesignError
+from lifesign.result import Reading
+from lifesign.settings import FALSE_ALARM_RATES, SAMPLE_RATE_HZ, DetectorSettings
+from lifesign.stages import Clues
+
+REPORT_FRAMES: int = lib.LS_REPORT_FRAMES
+Q8 = 256
+
+
+class Detector:
+    """Takes 16-bit samples at 40 Hz, for any length of time, and gives a reading every 2 s.
+
+    Full scale is -32768 to 32767, and a sample within 16 of either end counts as clipped. For a
+    12-bit converter, push (counts - 2048) * 16.
+    """
+
+    def __init__(self, *, iq: bool = False, settings: DetectorSettings | None = None) -> None:
+        alarm_rate = FALSE_ALARM_RATES.index((settings or DetectorSettings()).false_alarm_rate)
+        self._iq = iq
+        self._frames = 0
+        self._restarted_at = 0
+        self._lock = threading.Lock()  # the core runs without the GIL
+        self._state = ffi.new("ls_detector_t *")
+        require(lib.ls_detector_init(self._state, 1 + iq, alarm_rate), "ls_detector_init")
+
+    def push(self, samples: ArrayLike) -> list[Reading]:
+        """Takes any number of samples: for I and Q, complex values or rows of two."""
+        given = np.asarray(samples)
+        if given.dtype.kind == "c":
+            given = np.stack([given.real, given.imag], axis=-1)
+        if given.size == 0:
+            return []
+        if given.ndim == 0 or given.shape[1:] != ((2,) if self._iq else ()):
+            wanted = "complex values or rows of two" if self._iq else "a flat array, or set iq=True"
+            raise LifesignError(f"samples of shape {given.shape} do not fit; push {wanted}")
+        x = int16s(given)
+        reports = ffi.new("ls_report_t[]", len(x) // REPORT_FRAMES + 1)
+        with self._lock:
+            count = lib.ls_detector_push(self._state, pointer(x), len(x), reports)
+            last_report = self._frames - (self._frames - self._restarted_at) % REPORT_FRAMES
+            self._frames += len(x)
+        return [
+            Reading(
+                time_s=(last_report + number * REPORT_FRAMES) / SAMPLE_RATE_HZ,
+                verdict=VERDICTS[report.verdict],
+                breathing_bpm=report.rate_mbpm / 1000 or None,
+                dwell_s=float(report.dwell_s),
+                evidence=None if report.evidence == lib.LS_NO_EVIDENCE else report.evidence / Q8,
+                threshold=report.threshold / Q8,
+                clutter_dbfs=report.clutter_dbfs / Q8,
+            )
+            for number, report in enumerate(reports[0:count], 1)
+        ]
+
+    def restart(self) -> None:
+        """Forgets what it has seen, for a new spot. The readings' times run on."""
+        with self._lock:
+            lib.ls_detector_restart(self._state)
+            self._restarted_at = self._frames
+
+
+def trace(samples: ArrayLike) -> tuple[list[Reading], Clues]:
+    """The readings that have evidence, and the clues behind each."""
+    x = int16s(samples)
+    detector = Detector(iq=x.ndim == 2)
+    clues = np.frombuffer(ffi.buffer(ffi.addressof(detector._state.evidence, "clues")), np.int16)
+    readings, kept = [], []
+    for start in range(0, len(x), REPORT_FRAMES):
+        for reading in detector.push(x[start : start + REPORT_FRAMES]):
+            if reading.evidence is not None:
+                readings.append(reading)
+                kept.append(clues / Q8)
+    table = np.reshape(kept, (len(kept), len(clues)))
+    rows = table[:, : -lib.LS_CONTEXT].reshape(len(kept), lib.LS_ROWS, lib.LS_GRID)
+    return readings, Clues(rows=rows, context=table[:, -lib.LS_CONTEXT :])

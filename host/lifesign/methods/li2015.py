@@ -1,0 +1,73 @@
+"""Methods `ale` and `fir`: Li 2015's chain, over 3-minute windows of a recording."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from lifesign.core import chain
+from lifesign.methods import summary
+from lifesign.methods.stream import Stream, to_stream
+from lifesign.recording import Recording
+from lifesign.result import Reading, Result, Verdict
+from lifesign.settings import SAMPLE_RATE_HZ, ChainSettings
+
+
+def analyze(recording: Recording, settings: ChainSettings, *, use_fir: bool) -> Result:
+    stream = to_stream(recording)
+    warnings = [*recording.warnings, *stream.warnings]
+    samples = stream.samples
+    if recording.is_iq and len(samples):
+        livelier = int(np.argmax(samples.std(axis=0)))
+        samples = samples[:, livelier]
+        warnings.append(f"the paper has one channel, so only {'IQ'[livelier]} was used")
+
+    readings = []
+    for window in _windows(stream):
+        run = chain.run(samples[window], settings, use_fir=use_fir)
+        readings.append(
+            Reading(
+                time_s=window.stop / SAMPLE_RATE_HZ,
+                verdict=run.verdict,
+                breathing_bpm=run.stages.rate_bpm if run.stages else None,
+                dwell_s=(window.stop - window.start) / SAMPLE_RATE_HZ,
+                evidence=run.stages.snr_db if run.stages else None,
+                threshold=settings.threshold_db,
+            )
+        )
+        if run.saturations:
+            warnings.append(f"the filter saturated {run.saturations} times; lower its step")
+
+    verdict = summary.overall(readings)
+    agreeing = [r for r in readings if r.verdict == verdict != Verdict.FAULT]
+    rates = sorted(r.breathing_bpm for r in agreeing if r.breathing_bpm is not None)
+    snr_db = max((r.evidence for r in agreeing if r.evidence is not None), default=None)
+    dwell_s = max((r.dwell_s for r in readings), default=0.0)
+    if verdict == Verdict.NO_SIGN and rates:
+        warnings.append(
+            f"the SNR is not above {settings.threshold_db:g} dB, so there is no evidence for the "
+            "rate: it is only the highest peak"
+        )
+    if rates and dwell_s < 0.9 * chain.MAX_SAMPLES / SAMPLE_RATE_HZ:
+        warnings.append(f"the paper's threshold is for 3 minutes, not for {dwell_s:.0f} s")
+    return Result(
+        method="fir" if use_fir else "ale",
+        verdict=verdict,
+        duration_s=recording.duration_s,
+        sample_rate_hz=recording.sample_rate_hz,
+        breathing_bpm=rates[len(rates) // 2] if rates else None,
+        first_detection_s=summary.first_detection_s(readings),
+        snr_db=snr_db,
+        dwell_s=dwell_s,
+        warnings=tuple(dict.fromkeys(warnings)),
+        timeline=tuple(readings),
+    )
+
+
+def _windows(stream: Stream) -> list[slice]:
+    """Whole windows, one after another; the last reaches back so as to be whole too."""
+    windows = []
+    for stretch in stream.stretches:
+        for start in range(stretch.start, stretch.stop, chain.MAX_SAMPLES):
+            stop = min(start + chain.MAX_SAMPLES, stretch.stop)
+            windows.append(slice(max(stop - chain.MAX_SAMPLES, stretch.start), stop))
+    return windows

@@ -1,0 +1,116 @@
+"""Turns any recording into what the sensor's core takes: 16-bit samples at 40 Hz."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifesign.errors import LifesignError
+from lifesign.methods.resample import resample
+from lifesign.recording import Floats, Recording
+from lifesign.settings import SAMPLE_RATE_HZ
+
+LOWEST_RATE_HZ = 5.0
+FULL_SCALE = 32768
+LONG_GAP_S = 2.0
+# Without known rails, an extreme value that holds this share of all samples is taken for one.
+PLATEAU_SHARE = 0.02
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Stream:
+    samples: NDArray[np.int16]
+    """Flat for one channel; rows of two for I and Q."""
+    unit: float
+    """One count, in the recording's units."""
+    stretches: tuple[slice, ...]
+    """The parts between long gaps."""
+    warnings: tuple[str, ...]
+
+
+def to_stream(recording: Recording) -> Stream:
+    """The sensor's own recordings pass through unchanged, so a replay equals the live run."""
+    rate_hz = recording.sample_rate_hz
+    if rate_hz < LOWEST_RATE_HZ * 0.99:
+        raise LifesignError(
+            f"a sample rate of {rate_hz:g} Hz is too low; record at {LOWEST_RATE_HZ:g} Hz or more, "
+            "or correct the rate with --fs"
+        )
+    channels = np.ascontiguousarray(recording.samples).view(float).reshape(-1, 1 + recording.is_iq)
+    samples, unit = np.zeros(channels.shape, np.int16), 1.0
+    warnings: list[str] = []
+    if len(channels):
+        samples, unit, warnings = _convert(channels, rate_hz, recording.rails)
+    return Stream(
+        samples=samples if recording.is_iq else samples[:, 0],
+        unit=unit,
+        stretches=_stretches(recording, len(samples)),
+        warnings=tuple(warnings),
+    )
+
+
+def _convert(
+    channels: Floats, rate_hz: float, rails: tuple[float, float] | None
+) -> tuple[NDArray[np.int16], float, list[str]]:
+    lowest, highest = channels.min(axis=0), channels.max(axis=0)
+    if rails is not None:
+        low, high = (np.full(len(lowest), rail) for rail in rails)
+        # A converter of n bits has 2^n codes, and the first above its middle is zero.
+        span = float(rails[1] - rails[0])
+        is_codes = span >= 255 and np.log2(span + 1).is_integer()
+        unit = (span + is_codes) / (2 * FULL_SCALE)
+        centre = low + FULL_SCALE * unit
+    else:
+        low, high = np.transpose([_plateaus(channel) for channel in channels.T])
+        unit, centre = _fit(lowest, highest, low, high)
+    counts = resample((channels - centre) / unit, rate_hz, SAMPLE_RATE_HZ)
+
+    # Resampling rounds off a clipped top, but the core must still see that it was clipped.
+    nearest = np.linspace(0, len(channels), len(counts), endpoint=False).astype(int)
+    below, above = channels <= low, channels >= high
+    if len(counts) != len(channels) or rails is None:
+        counts = np.where(below[nearest], -FULL_SCALE, np.where(above[nearest], FULL_SCALE, counts))
+    warnings = []
+    if (clipped := np.mean(below | above)) == 1:
+        warnings.append("the samples take only two values; the gain is far too high or too low")
+    elif clipped >= 0.01:
+        warnings.append(f"{clipped:.0%} of the samples are clipped; lower the gain")
+    if len(lowest) == 2 and np.count_nonzero(lowest == highest) == 1:
+        warnings.append("one of I and Q is flat; check it, or pick the other alone with --columns")
+    return np.clip(np.rint(counts), -FULL_SCALE, FULL_SCALE - 1).astype(np.int16), unit, warnings
+
+
+def _plateaus(channel: Floats) -> tuple[float, float]:
+    """The rails that the samples pile up against; infinite where there is none."""
+    ends = (channel.min(), channel.max())
+    counts = [np.count_nonzero(channel == end) for end in ends]
+    enough = max(PLATEAU_SHARE * len(channel), 4)
+    rails = [-np.inf, np.inf]
+    if ends[0] < ends[1] and max(counts) >= enough:
+        between = np.unique(channel, return_counts=True)[1][1:-1]
+        for side, inner in enumerate((between[:3], between[-3:])):
+            # A waveform lingers at its turning points, but a rail holds far more samples.
+            if counts[side] >= max(enough, 3 * inner.sum()):
+                rails[side] = ends[side]
+    return rails[0], rails[1]
+
+
+def _fit(lowest: Floats, highest: Floats, low: Floats, high: Floats) -> tuple[float, Floats]:
+    """One unit for all channels and a centre for each, which put any rail at full scale."""
+    half_range = float(np.max(highest / 2 - lowest / 2))
+    unit = half_range / FULL_SCALE or 1.0
+    if not np.any(np.isfinite(low) & np.isfinite(high)):
+        unit *= 1.5  # room for the resampler's overshoot
+    centre = np.where(np.isfinite(high), high - FULL_SCALE * unit, lowest / 2 + highest / 2)
+    return unit, np.where(np.isfinite(low), low + FULL_SCALE * unit, centre)
+
+
+def _stretches(recording: Recording, count: int) -> tuple[slice, ...]:
+    edges = [0]
+    for start_s, stop_s in sorted(recording.gaps_s):
+        if stop_s - start_s > LONG_GAP_S:
+            edges += [round(start_s * SAMPLE_RATE_HZ), round(stop_s * SAMPLE_RATE_HZ)]
+    edges = np.maximum.accumulate(np.minimum([*edges, count], count)).tolist()
+    return tuple(slice(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b)

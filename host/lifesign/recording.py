@@ -1,0 +1,94 @@
+"""A radar recording: evenly spaced samples, and what is known about them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifesign.errors import LifesignError
+
+DEFAULT_CARRIER_GHZ = 24.0
+
+Floats = NDArray[np.float64]
+Samples = NDArray[np.float64] | NDArray[np.complex128]
+Span = tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Truth:
+    """What a simulated scene really held. None means that it was absent."""
+
+    breathing_bpm: float | None = None
+    heart_bpm: float | None = None
+    depth_mm: float | None = None
+    range_m: float | None = None
+    level_db: float | None = None
+    """Echo power over clutter power, both within 0.1-2 Hz."""
+    pauses_s: tuple[Span, ...] = ()
+    movements_s: tuple[Span, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Recording:
+    """One channel (real samples) or I and Q (complex samples), in any unit."""
+
+    samples: Samples
+    sample_rate_hz: float
+    carrier_ghz: float = DEFAULT_CARRIER_GHZ
+    rails: tuple[float, float] | None = None
+    """The converter's lowest and highest value, where known."""
+    gaps_s: tuple[Span, ...] = ()
+    """Stretches that were not measured. The samples in them are filler."""
+    warnings: tuple[str, ...] = ()
+    """What was repaired on the way in."""
+    truth: Truth | None = None
+
+    def __post_init__(self) -> None:
+        samples = np.asarray(self.samples)
+        if samples.ndim != 1 or samples.dtype.kind not in "iufc":
+            raise LifesignError(
+                f"samples must be a flat array of numbers, not {samples.dtype} of shape "
+                f"{samples.shape}; pass I and Q as i + 1j * q"
+            )
+        samples = samples.astype(complex if samples.dtype.kind == "c" else float, copy=False)
+        if not np.isfinite(samples).all():
+            raise LifesignError("samples hold NaN or infinity; fill them and list them in gaps_s")
+        for name in ("sample_rate_hz", "carrier_ghz"):
+            value = float(getattr(self, name))
+            if not (math.isfinite(value) and value > 0):
+                raise LifesignError(f"{name} must be a positive number, not {value}")
+            object.__setattr__(self, name, value)
+        if self.rails is not None and not -math.inf < self.rails[0] < self.rails[1] < math.inf:
+            raise LifesignError(f"rails must be a lowest and a highest value, not {self.rails}")
+        object.__setattr__(self, "samples", samples)
+
+    @property
+    def is_iq(self) -> bool:
+        return bool(np.iscomplexobj(self.samples))
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.sample_rate_hz
+
+    def cut(self, start_s: float | None = None, stop_s: float | None = None) -> Recording:
+        """The part between two times, which count from the first sample."""
+        if start_s is None and stop_s is None:
+            return self
+        start = 0.0 if start_s is None else start_s
+        stop = math.inf if stop_s is None else stop_s
+        if not 0 <= start < min(stop, self.duration_s):
+            raise LifesignError(
+                f"nothing lies between start {start:g} s and stop {stop:g} s; "
+                f"the recording runs from 0 to {self.duration_s:.1f} s"
+            )
+        stop = min(stop, self.duration_s)
+        first, last = round(start * self.sample_rate_hz), round(stop * self.sample_rate_hz)
+        gaps = tuple(
+            (max(a, start) - start, min(b, stop) - start)
+            for a, b in self.gaps_s
+            if b > start and a < stop
+        )
+        return replace(self, samples=self.samples[first:last], gaps_s=gaps, truth=None)

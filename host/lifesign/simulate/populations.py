@@ -1,0 +1,113 @@
+"""Named populations of random scenes, for Monte Carlo studies."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from lifesign.recording import Recording
+from lifesign.simulate import interference
+from lifesign.simulate.random_scenes import (
+    Rng,
+    indoor_survivor,
+    irregular_breathing,
+    steady_breathing,
+    survivor,
+    windy,
+)
+from lifesign.simulate.rendering import render
+from lifesign.simulate.scene import Scene
+
+Population = Callable[[Rng], Scene]
+
+EMPTY: dict[str, Population] = {
+    "wind": windy,
+    "wind, AC-coupled": interference.ac_coupled,
+    "bumps": partial(interference.disturbed, make=interference.bumps),
+    "steps": partial(interference.disturbed, make=interference.steps),
+    "spikes": partial(interference.disturbed, make=interference.spikes),
+    "passers-by": partial(interference.disturbed, make=interference.passers_by),
+    "motor": partial(interference.disturbed, make=interference.motor),
+    "folded mains": partial(interference.disturbed, make=interference.mains),
+    "warm-up drift": partial(interference.disturbed, make=interference.warm_up),
+    "shaped noise": partial(interference.disturbed, make=interference.rumble),
+    "random reflector": partial(
+        interference.disturbed, make=partial(interference.rumble, reflector=True)
+    ),
+    "fan blades": partial(interference.disturbed, make=interference.fan),
+    "pulse only": interference.pulse_only,
+    "plain noise": interference.plain_noise,
+    "last bit": interference.last_bit,
+}
+
+OCCUPIED: dict[str, Population] = {
+    "person +10 dB": partial(survivor, level_db=10),
+    "person 0 dB": partial(survivor, level_db=0),
+    "person -5 dB": partial(survivor, level_db=-5),
+    "irregular +10 dB": partial(survivor, level_db=10, breathing=irregular_breathing),
+    "irregular 0 dB": partial(survivor, level_db=0, breathing=irregular_breathing),
+    "5-8 a minute +10 dB": partial(
+        survivor, level_db=10, breathing=partial(steady_breathing, rates_bpm=(5, 8))
+    ),
+    "32-45 a minute +10 dB": partial(
+        survivor, level_db=10, breathing=partial(steady_breathing, rates_bpm=(32, 45))
+    ),
+    "indoors, untidy": indoor_survivor,
+}
+
+
+# These repeat at a breathing rate, so no false-alarm rate is promised for them.
+LOOK_ALIKES: dict[str, Population] = {
+    "branch at 0.15-0.6 Hz": interference.slow_branch,
+    "fan head that sweeps": partial(
+        interference.disturbed, make=partial(interference.fan, head_in_view=True)
+    ),
+    "tone at 0.1-0.7 Hz": partial(interference.disturbed, make=interference.slow_tone),
+}
+
+EVENT_S = 80.0
+
+
+def _eventful(rng: Rng, event: str) -> Scene:
+    scene = survivor(rng, level_db=10)
+    person = scene.person
+    assert person is not None
+    assert person.breathing is not None
+    changed = {
+        "stops": replace(
+            person, breathing=replace(person.breathing, pauses_s=((EVENT_S, np.inf),))
+        ),
+        "leaves": replace(person, present_s=(-np.inf, EVENT_S)),
+        "moves": replace(person, movements_s=((EVENT_S, EVENT_S + 8),)),
+    }
+    return replace(scene, person=changed[event])
+
+
+EVENTS: dict[str, Population] = {
+    "stops breathing": partial(_eventful, event="stops"),
+    "leaves the beam": partial(_eventful, event="leaves"),
+    "moves for 8 s": partial(_eventful, event="moves"),
+}
+
+
+def hour_of_wind(rng: Rng) -> Scene:
+    return replace(windy(rng), duration_s=3600.0)
+
+
+def draw(population: Population, name: str, seed: int, *, iq: bool = False) -> Recording:
+    """One scene. The name keeps populations with the same seed independent."""
+    rng = np.random.default_rng([zlib.crc32(name.encode()), seed])
+    scene = population(rng)
+    if iq:
+        radar = replace(
+            scene.radar,
+            iq=True,
+            gain_imbalance=rng.uniform(0.85, 1.15),
+            phase_imbalance_deg=rng.uniform(-10, 10),
+        )
+        scene = replace(scene, radar=radar)
+    return render(scene, int(rng.integers(2**63)))

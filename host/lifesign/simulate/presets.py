@@ -1,0 +1,57 @@
+"""The scenes that `lifesign simulate` knows by name."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from lifesign.simulate.scene import (
+    Breathing,
+    Drift,
+    Knock,
+    PasserBy,
+    Person,
+    Radar,
+    Scene,
+    Tone,
+    Wind,
+)
+
+_FIELD = Scene(wind=Wind(), disturbances=(Drift(walk_counts=20),))
+_PLAIN = Person(level_db=10)
+
+PRESETS: dict[str, tuple[str, Scene]] = {
+    "survivor": (
+        "a person in gusty wind, whose echo is as strong as the clutter",
+        replace(_FIELD, person=Person(level_db=0)),
+    ),
+    "empty": ("the same wind, and nobody", _FIELD),
+    "indoors": ("a person at 3 m in a still room", Scene(person=Person())),
+    "null-point": (
+        "a person at a single channel's worst distance, where the second harmonic rules",
+        replace(_FIELD, person=replace(_PLAIN, phase_rad=0.0, breathing=Breathing(depth_mm=3))),
+    ),
+    "pause": (
+        "a person who stops breathing from 60 s to 120 s",
+        replace(_FIELD, person=replace(_PLAIN, breathing=Breathing(pauses_s=((60, 120),)))),
+    ),
+    "moving": (
+        "a person who turns over at 60 s",
+        replace(_FIELD, person=replace(_PLAIN, movements_s=((60, 68),))),
+    ),
+    "interference": (
+        "nobody, but wind, mains hum, warm-up, a knock and a passer-by",
+        replace(
+            _FIELD,
+            disturbances=(
+                Tone(frequency_hz=50.02, counts=20),
+                Drift(warmup_counts=400),
+                Knock(time_s=50, counts=900),
+                PasserBy(time_s=110),
+            ),
+        ),
+    ),
+    "clipped": (
+        "a person too near for the amplifier's gain",
+        Scene(person=Person(range_m=0.5), radar=Radar(echo_counts=3000)),
+    ),
+}

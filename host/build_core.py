@@ -12,6 +12,7 @@ HEADERS = (
     "ls_kernels.h",
     "ls_health.h",
     "ls_chain.h",
+    "ls_decimator.h",
     "ls_evidence.h",
     "ls_detector.h",
 )

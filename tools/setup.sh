@@ -34,6 +34,16 @@ need_basics() {
     need ca-certificates test -s /etc/ssl/certs/ca-certificates.crt -o ! -e /etc/debian_version
 }
 
+need_arm_tools() {
+    need make make --version
+    need "gcc-arm-none-eabi libnewlib-arm-none-eabi" compiles arm-none-eabi-gcc -c
+}
+
+need_emulator() {
+    need_arm_tools
+    need qemu-system-arm qemu-system-arm --version
+}
+
 install_missing() {
     ((${#missing[@]})) || return 0
     command -v apt-get >/dev/null || die "please install your system's equivalent of: ${missing[*]}"

@@ -13,7 +13,7 @@ void ls_chain_defaults(ls_chain_config_t *config) {
         .skipped_lags = 200,
         .order = 300,
         .delay = 50,
-        .step = 66, /* 0.001. The paper gives none; docs/results.md has the measurement. */
+        .step = 64, /* 1/1024. The paper gives none; docs/results.md has the measurement. */
         .cutoff_mhz = 1000,
         .welch = {.size = 2048, .overlap = 1024},
         .band_low_mhz = 100,

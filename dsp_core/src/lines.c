@@ -5,7 +5,7 @@
 #include "spectrum.h"
 
 #define BINS (LS_LINE_FFT / 2)
-/* Power is |DFT|^2 over the window's length, in Q15. A view's pairs stay within 12, so by
+/* Power is |DFT|^2 over the window's length, in Q15. A view's pairs stay within 12 RMS, so by
  * Parseval all bins together stay within 12^2 * 256 * 2^15, which is below 2^31. */
 #define POWER_FRACTION 15
 #define POWER_FLOOR 8

@@ -14,13 +14,12 @@ typedef enum { WHITE = 0, PLAIN = 2, SPEED = 4, TURN = 5 } view_t; /* the first 
 typedef struct {
     view_t view;
     int32_t memory;  /* log2 of the steps over which it fades */
-    int32_t penalty; /* for a change of one lag, Q16; or RIGID */
+    int32_t penalty; /* for a change of one lag, in halves; or RIGID */
 } track_t;
 
 static const track_t tracks[LS_LAG_TRACKS] = {
-    {WHITE, 4, 3 * LS_ONE_Q16 / 2}, {WHITE, 6, 5 * LS_ONE_Q16 / 2}, {WHITE, 7, RIGID},
-    {PLAIN, 4, LS_ONE_Q16},         {PLAIN, 6, LS_ONE_Q16},         {SPEED, 4, LS_ONE_Q16},
-    {SPEED, 6, LS_ONE_Q16},         {TURN, 4, LS_ONE_Q16},          {TURN, 6, LS_ONE_Q16},
+    {WHITE, 4, 8}, {WHITE, 6, 14}, {WHITE, 7, RIGID}, {PLAIN, 4, 7}, {PLAIN, 6, 7},
+    {SPEED, 4, 7}, {SPEED, 6, 7},  {TURN, 4, 7},      {TURN, 6, 7},
 };
 
 /* Takes in a step, and adds its products with the past, in Q22. A view stays within 6, so the
@@ -64,7 +63,7 @@ static void advance(ls_repeats_t *repeats, view_t view, uint32_t channels,
         }
         int32_t *score = repeats->score[t];
         if (tracks[t].penalty != RIGID) {
-            spread(score, tracks[t].penalty);
+            spread(score, tracks[t].penalty * (LS_ONE_Q16 / 2));
         }
         /* Lag 0 is outside the spreading, and so keeps the energy. */
         for (size_t lag = 0; lag < LS_LAGS; lag++) {

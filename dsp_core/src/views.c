@@ -9,8 +9,8 @@
 #define HISTORY (LS_INPUT_MEMORY - LS_STEP_FRAMES)
 #define ONE_COUNT ((uint64_t)1 << LS_ENERGY_FRACTION)
 /* How far a step's energy may exceed its level before it is turned down, in octaves of power. */
-#define HEADROOM (3 * LS_ONE_Q16 / 2)
-#define PLAIN_HEADROOM LS_ONE_Q16
+#define HEADROOM (2 * LS_ONE_Q16)
+#define PLAIN_HEADROOM (LS_ONE_Q16 / 4)
 #define LULL_LIMIT (3 * LS_ONE_Q16 / 4)
 #define ROOT_LIMIT (3 * LS_ONE_Q16)
 
@@ -91,9 +91,10 @@ static int32_t predict_away(const ls_views_t *views, uint32_t channels, int32_t 
 }
 
 static void whiten(ls_views_t *views, uint32_t channels, uint32_t seen, ls_view_step_t *out) {
-    /* The best one-step predictor is 1 - E(slope^2) / 2 E(wave^2). */
+    /* The best one-step predictor is 1 - E(slope^2) / 2 E(wave^2). Seven eighths of it leave the
+     * low harmonics, which repeat best, more of their weight. */
     const int32_t ratio = ls_min(views->slope_level - views->wave_level - LS_ONE_Q16, 0);
-    const int32_t memory = (1 << 30) - (int32_t)ls_exp2(30 * LS_ONE_Q16 + ratio);
+    const int32_t memory = 7 * ((1 << 27) - (int32_t)ls_exp2(27 * LS_ONE_Q16 + ratio));
     int32_t white[LS_MAX_CHANNELS][LS_STEP_SAMPLES];
     const int32_t energy = predict_away(views, channels, memory, white);
 

@@ -34,7 +34,7 @@ class ChainSettings:
     order: int = 300
     """The enhancer has this many taps, and the low-pass one more."""
     delay: int = 50
-    step: float = 0.001
+    step: float = 2**-10
     """The enhancer's step, which the paper does not give."""
     cutoff_hz: float = 1.0
     segment: int = 2048

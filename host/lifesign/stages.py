@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lifesign.recording import Floats
+from lifesign.result import Verdict
+
+CHAIN_STAGES = ("baseline", "correlation", "filtered", "power")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ChainStages:
-    """The chain of Li 2015. Arrays are in the input's units, or their powers."""
+class ChainRun:
+    """The chain of Li 2015. The figures are None for too short or blind an input."""
 
-    baseline: Floats
-    correlation: Floats
-    filtered: Floats
-    power: Floats
-    peak_bin: int
-    snr_db: float
-    rate_bpm: float
+    verdict: Verdict
+    rate_bpm: float | None = None
+    snr_db: float | None = None
+    peak_bin: int | None = None
+    saturations: int = 0
+    outputs: dict[str, Floats] = field(default_factory=dict)
+    """By CHAIN_STAGES, in the input's units or their powers."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -39,22 +39,27 @@ def test_the_chain_agrees_with_float(name, seed, peak, count, variant, use_fir):
     run = chain.run(x, variant, use_fir=use_fir)
     wanted = reference.run(x, variant, use_fir=use_fir)
     assert run.saturations == 0
-    if min(wanted.snr_db + 15, reference.spectrum_snr(wanted.correlation, variant)[2]) < -40:
+    if (
+        min(wanted.snr_db + 15, reference.spectrum_snr(wanted.outputs["correlation"], variant)[2])
+        < -40
+    ):
         # Under so much hum, the breathing band lies in the last bits of the 16-bit stages.
-        assert (run.stages.snr_db > 0) == (wanted.snr_db > 0)
-    elif run.stages.peak_bin == wanted.peak_bin:
-        assert run.stages.snr_db == pytest.approx(wanted.snr_db, abs=0.5)
-        assert run.stages.rate_bpm == pytest.approx(wanted.rate_bpm, abs=0.3)
+        assert (run.snr_db > 0) == (wanted.snr_db > 0)
+    elif run.peak_bin == wanted.peak_bin:
+        assert run.snr_db == pytest.approx(wanted.snr_db, abs=0.5)
+        assert run.rate_bpm == pytest.approx(wanted.rate_bpm, abs=0.3)
     else:
-        assert wanted.power[run.stages.peak_bin] > 0.98 * wanted.power[wanted.peak_bin]
+        assert (
+            wanted.outputs["power"][run.peak_bin] > 0.98 * wanted.outputs["power"][wanted.peak_bin]
+        )
 
 
 @pytest.mark.parametrize("use_fir", [False, True])
 @pytest.mark.parametrize("stage", ["baseline", "correlation", "filtered", "power"])
 def test_each_stage_comes_out_in_true_units(stage, use_fir):
-    x, variant = scene_samples("person 0 dB", 1), ChainSettings(step=2**-10)
-    ours = getattr(chain.run(x, variant, use_fir=use_fir).stages, stage)
-    wanted = getattr(reference.run(x, variant, use_fir=use_fir), stage)
+    x, variant = scene_samples("person 0 dB", 1), ChainSettings()
+    ours = chain.run(x, variant, use_fir=use_fir).outputs[stage]
+    wanted = reference.run(x, variant, use_fir=use_fir).outputs[stage]
     assert np.linalg.norm(ours - wanted) < 1e-3 * np.linalg.norm(wanted)
 
 

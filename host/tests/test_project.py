@@ -9,11 +9,13 @@ import sysconfig
 
 import pytest
 
+from lifesign.device.build import Firmware
+
 LAYERS = [
     {"errors", "recording", "result", "settings", "stages", "findings"},
     {"io", "simulate", "core", "reference"},
-    {"methods"},
-    {"evaluate", "report"},
+    {"methods", "device"},
+    {"evaluate", "report", "hil"},
     {"cli"},
 ]
 
@@ -97,5 +99,7 @@ def test_the_demo_runs_when_installed_outside_the_checkout(root, tmp_path, route
 
     probe = "from lifesign.reference import model; model.load(); print(model.__file__)"
     assert run(python, "-c", probe).startswith(str(packages))
+    probe = "from lifesign.device.build import Firmware; print(Firmware().build)"
+    assert run(python, "-c", probe).strip() == Firmware().build  # so it carries the same sources
     assert "BREATHING" in run(python.with_name("lifesign"), "demo")
     assert (tmp_path / "lifesign-demo.png").exists()

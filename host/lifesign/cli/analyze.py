@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from lifesign import io, methods
-from lifesign.cli.console import complain, output, progress, require_positive, usage
+from lifesign.cli.console import complain, output, progress, require_positive, say, usage
 from lifesign.cli.settings import parse_settings
+from lifesign.device.target import connect
 from lifesign.errors import LifesignError
+from lifesign.methods.engine import Engine, HostEngine
 from lifesign.report import json_lines, terminal
 from lifesign.result import Result
 from lifesign.settings import Settings
@@ -30,7 +34,7 @@ class Job:
     start_s: float | None
     stop_s: float | None
 
-    def run(self, file: str) -> Result | str:
+    def run(self, file: str, engine: Engine) -> Result | str:
         """The result, or why there is none."""
         try:
             recording = io.load(
@@ -39,23 +43,26 @@ class Job:
                 carrier_ghz=self.carrier_ghz,
                 columns=self.columns,
             ).cut(self.start_s, self.stop_s)
-            return replace(
-                methods.analyze(recording, self.method, settings=self.settings), timeline=()
-            )
+            result = methods.METHODS[self.method].run(recording, self.settings, engine)
+            return replace(result, timeline=())
         except LifesignError as error:
             return str(error)
         except MemoryError:
             return "too large for this machine's memory; split the file"
 
-    def run_all(self, files: list[str]) -> Iterable[Result | str]:
-        if len(files) < PARALLEL_FROM:
-            return map(self.run, files)
+    def run_all(self, files: list[str], engine: Engine) -> Iterable[Result | str]:
+        run = partial(self.run, engine=engine)
+        if len(files) < PARALLEL_FROM or not isinstance(engine, HostEngine):
+            return map(run, files)
         from joblib import Parallel, delayed
 
-        outcomes: Iterable[Result | str] = Parallel(n_jobs=-1, return_as="generator")(
-            map(delayed(self.run), files)
-        )
+        parallel = Parallel(n_jobs=-1, return_as="generator")
+        outcomes: Iterable[Result | str] = parallel(map(delayed(run), files))
         return outcomes
+
+
+def _engine(where: str) -> AbstractContextManager[Engine]:
+    return nullcontext(HostEngine()) if where == "host" else connect(where, say)
 
 
 def analyze(
@@ -87,6 +94,9 @@ def analyze(
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="A setting of the method."),
     ] = None,
+    on: Annotated[
+        str, typer.Option(metavar="host|emulator|PORT", help="Where the core runs.")
+    ] = "host",
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object for each file.")
     ] = False,
@@ -98,6 +108,7 @@ def analyze(
       lifesign analyze recording.csv
       lifesign analyze counts.txt --fs 40 --json
       lifesign analyze scope.csv --columns 2,4 --start 10
+      lifesign analyze recording.csv --on emulator
       lifesign analyze field.sigmf-meta --method ale --set taper=true
     """
     with usage():
@@ -117,9 +128,9 @@ def analyze(
             stop_s=stop,
         )
     failed, console = False, output()
-    with progress(wanted=len(files) > 1) as bar:
+    with _engine(on) as engine, progress(wanted=len(files) > 1) as bar:
         task = bar.add_task("analysing", total=len(files))
-        for file, outcome in zip(files, job.run_all(files), strict=True):
+        for file, outcome in zip(files, job.run_all(files, engine), strict=True):
             if isinstance(outcome, str):
                 failed = True
                 if as_json:

@@ -22,6 +22,11 @@ def complain(message: str) -> None:
     print(f"lifesign: {printable(message)}", file=sys.stderr)
 
 
+def say(message: str) -> None:
+    """What is going on, for whoever is waiting."""
+    print(printable(message), file=sys.stderr, flush=True)
+
+
 def progress(*, wanted: bool = True) -> Progress:
     """A bar on a terminal, and nothing anywhere else."""
     return Progress(

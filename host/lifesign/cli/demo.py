@@ -13,7 +13,7 @@ from lifesign.errors import LifesignError
 from lifesign.methods import analyze
 from lifesign.report import terminal
 from lifesign.simulate import render
-from lifesign.simulate.presets import PRESETS
+from lifesign.simulate.presets import preset
 
 SCENES = {"A survivor in wind": "survivor", "An empty field": "empty"}
 
@@ -27,8 +27,8 @@ def demo(
     """Analyse a simulated survivor in wind and an empty field, and draw the stages."""
     console, scenes = output(), {}
     console.print("Two simulated 3-minute recordings from a 24 GHz sensor, in the same wind.")
-    for title, preset in SCENES.items():
-        recording = render(PRESETS[preset][1], seed)
+    for title, name in SCENES.items():
+        recording = render(preset(name), seed)
         scenes[title] = recording, analyze(recording)
         console.print()
         console.print(terminal.describe(title, scenes[title][1]))

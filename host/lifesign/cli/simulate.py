@@ -13,7 +13,7 @@ from lifesign.cli.console import output, require_positive, usage
 from lifesign.errors import LifesignError
 from lifesign.recording import Truth
 from lifesign.simulate import Scene, render
-from lifesign.simulate.presets import PRESETS
+from lifesign.simulate.presets import PRESETS, preset
 
 
 def simulate(
@@ -53,11 +53,9 @@ def simulate(
             depth_mm=depth_mm,
             range_m=range_m,
         )
-        if scene not in PRESETS:
-            raise LifesignError(f"there is no scene '{scene}'; choose from {', '.join(PRESETS)}")
         if level_db is not None and range_m is not None:
             raise LifesignError("--level-db and --range-m both set the echo; give one")
-        chosen = PRESETS[scene][1]
+        chosen = preset(scene)
         radar = replace(chosen.radar, sample_rate_hz=fs, carrier_ghz=carrier_ghz)
         if iq:
             radar = replace(

@@ -2,26 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lifesign.core.native import VERDICTS, ffi, int16s, lib, pointer, require
-from lifesign.result import Verdict
 from lifesign.settings import ChainSettings
-from lifesign.stages import ChainStages
+from lifesign.stages import CHAIN_STAGES, ChainRun
 
 MAX_SAMPLES: int = lib.LS_CHAIN_MAX_SAMPLES
-
-
-@dataclass(frozen=True, kw_only=True)
-class ChainRun:
-    verdict: Verdict
-    stages: ChainStages | None = None
-    """None if the input was too short, or the sensor blind."""
-    saturations: int = 0
 
 
 def config_of(settings: ChainSettings, *, use_fir: bool) -> dict[str, Any]:
@@ -57,13 +47,11 @@ def run(samples: ArrayLike, settings: ChainSettings, *, use_fir: bool) -> ChainR
         lib.ls_chain_step(chain)
     if chain.rate_mbpm == 0:
         return ChainRun(verdict=VERDICTS[chain.verdict])
-    stages = ChainStages(
-        baseline=outputs[0],
-        correlation=outputs[1],
-        filtered=outputs[2],
-        power=outputs[3],
-        peak_bin=chain.peak.bin,
-        snr_db=chain.peak.snr_db / 2**16,
+    return ChainRun(
+        verdict=VERDICTS[chain.verdict],
         rate_bpm=chain.rate_mbpm / 1000,
+        snr_db=chain.peak.snr_db / 2**16,
+        peak_bin=chain.peak.bin,
+        saturations=chain.saturations,
+        outputs=dict(zip(CHAIN_STAGES, outputs, strict=True)),
     )
-    return ChainRun(verdict=VERDICTS[chain.verdict], stages=stages, saturations=chain.saturations)

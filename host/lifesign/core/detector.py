@@ -70,12 +70,14 @@ class Detector:
 
 
 def trace(samples: ArrayLike) -> tuple[list[Reading], Clues]:
-    """The readings that have evidence, and the clues behind each."""
+    """The readings that have evidence, and the clues behind each. Nothing is forgotten when
+    breathing ends, so that the clues do not depend on the network that is fitted to them."""
     x = int16s(samples)
     detector = Detector(iq=x.ndim == 2)
     clues = np.frombuffer(ffi.buffer(ffi.addressof(detector._state.evidence, "clues")), np.int16)
     readings, kept = [], []
     for start in range(0, len(x), REPORT_FRAMES):
+        detector._state.was_plain = False
         for reading in detector.push(x[start : start + REPORT_FRAMES]):
             if reading.evidence is not None:
                 readings.append(reading)

@@ -25,7 +25,7 @@ CASES: dict[str, tuple[float | None, tuple[float, float, float]]] = {
     "person, 7 m": (-11.0, (-18.31, 10.08, 3.27)),
     "nobody": (None, (-19.21, -1.33, 2.76)),
 }
-STEPS = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1)
+STEPS = (2**-12, 2**-10, 2**-8, 0.01, 0.03, 0.1)
 
 
 def calm_breather(rng: Rng, level_db: float | None) -> Scene:
@@ -47,7 +47,7 @@ def snrs_db(
     samples = to_stream(draw(partial(calm_breather, level_db=level_db), "li2015", seed)).samples
     raw_db = 2 * spectrum_snr(samples - samples.mean(), ChainSettings())[2]
     runs = (chain.run(samples, settings, use_fir=use_fir) for settings, use_fir in variants)
-    return [raw_db, *(run.stages.snr_db if run.stages else np.nan for run in runs)]
+    return [raw_db, *(np.nan if run.snr_db is None else run.snr_db for run in runs)]
 
 
 def _medians(runner: Runner, name: str, variants: list[tuple[ChainSettings, bool]]) -> Floats:
@@ -84,7 +84,7 @@ def study(runner: Runner) -> Findings:
     stepped = [(ChainSettings(step=step), False) for step in STEPS]
     steps = Table(
         title="The enhancer's step: median SNR in dB",
-        columns=("Scene", *(f"{step:g}" for step in STEPS)),
+        columns=("Scene", *(f"{step:.2g}" for step in STEPS)),
         rows=[
             (name, *(f"{snr:.1f}" for snr in _medians(runner, name, stepped)[1:]))
             for name in ("person, 3 m", "person, 7 m", "nobody")

@@ -68,8 +68,8 @@ def trial_of(recording: Recording, dwells_s: tuple[int, ...] = ()) -> Trial:
     for dwell_s in dwells_s:
         samples = to_stream(recording).samples[: dwell_s * SAMPLE_RATE_HZ]
         for method, values in snr_db.items():
-            stages = chain.run(samples, ChainSettings(), use_fir=method == "fir").stages
-            values.append(stages.snr_db if stages else -math.inf)
+            run = chain.run(samples, ChainSettings(), use_fir=method == "fir")
+            values.append(-math.inf if run.snr_db is None else run.snr_db)
     return Trial(
         result=result,
         truth=recording.truth or Truth(),

@@ -23,10 +23,10 @@ GAP_LABEL = "gap"
 
 def names_one(path: Path) -> bool:
     """Whether the path is a SigMF file, or the name that a pair shares."""
-    return path.suffix in (META, DATA, ARCHIVE) or (not path.exists() and _pair(path)[1].exists())
+    return path.suffix in (META, DATA, ARCHIVE) or (not path.exists() and pair(path)[1].exists())
 
 
-def _pair(path: Path) -> tuple[Path, Path]:
+def pair(path: Path) -> tuple[Path, Path]:
     stem = path.with_suffix("") if path.suffix in (META, DATA) else path
     return stem.with_name(stem.name + DATA), stem.with_name(stem.name + META)
 
@@ -36,14 +36,14 @@ def read(path: Path) -> Table:
 
     if path.suffix in (META, DATA, ARCHIVE) and path.stat().st_size == 0:
         raise LifesignError("the file is empty; record again, or check that it was copied whole")
-    if path.suffix != ARCHIVE and not (path := _pair(path)[1]).exists():
+    if path.suffix != ARCHIVE and not (path := pair(path)[1]).exists():
         raise LifesignError(f"{path.name} is missing; keep it beside the data file")
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             handle = sigmf.fromfile(path, autoscale=False)
             if handle.data_file is None and handle.data_buffer is None:
-                raise LifesignError(f"{_pair(path)[0].name} is missing; keep it beside {path.name}")
+                raise LifesignError(f"{pair(path)[0].name} is missing; keep it beside {path.name}")
             return _table(
                 handle, tuple(str(w.message) for w in caught if w.category is UserWarning)
             )
@@ -119,4 +119,4 @@ def encode(recording: Recording, path: Path) -> dict[Path, bytes]:
         with tempfile.TemporaryDirectory() as folder:
             handle.archive(Path(folder, path.name))
             return {path: Path(folder, path.name).read_bytes()}
-    return dict(zip(_pair(path), (data, handle.dumps().encode() + b"\n"), strict=True))
+    return dict(zip(pair(path), (data, handle.dumps().encode() + b"\n"), strict=True))

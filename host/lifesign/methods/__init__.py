@@ -9,6 +9,7 @@ from typing import Any
 
 from lifesign.errors import LifesignError
 from lifesign.methods import auto, li2015
+from lifesign.methods.engine import Engine, HostEngine
 from lifesign.recording import Recording
 from lifesign.result import Result
 from lifesign.settings import ChainSettings, DetectorSettings, Settings
@@ -16,7 +17,7 @@ from lifesign.settings import ChainSettings, DetectorSettings, Settings
 
 @dataclass(frozen=True)
 class Method:
-    run: Callable[[Recording, Any], Result]
+    run: Callable[[Recording, Any, Engine], Result]
     settings: type[Settings]
     extras: tuple[str, ...] = ()
     """The fields of a Result that only some methods have, and this one does."""
@@ -50,4 +51,4 @@ def analyze(
         )
     if settings is not None and not isinstance(settings, chosen.settings):
         raise LifesignError(f"method {method} takes its settings as a {chosen.settings.__name__}")
-    return chosen.run(recording, settings or chosen.settings())
+    return chosen.run(recording, settings or chosen.settings(), HostEngine())

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from lifesign.core.detector import REPORT_FRAMES, Detector
+from lifesign.core.detector import REPORT_FRAMES
 from lifesign.methods import summary
+from lifesign.methods.engine import Engine
 from lifesign.methods.stream import FULL_SCALE, to_stream
 from lifesign.recording import Recording
 from lifesign.result import Reading, Result, Verdict
@@ -18,11 +19,11 @@ DWELL_S = 180.0
 ENDED_S = 30.0
 
 
-def analyze(recording: Recording, settings: DetectorSettings) -> Result:
+def analyze(recording: Recording, settings: DetectorSettings, engine: Engine) -> Result:
     stream = to_stream(recording)
     readings: list[Reading] = []
     for stretch in stream.stretches:
-        part = Detector(iq=recording.is_iq, settings=settings).push(stream.samples[stretch])
+        part = engine.detect(stream.samples[stretch], settings)
         start_s = stretch.start / SAMPLE_RATE_HZ
         readings += [replace(r, time_s=start_s + r.time_s) for r in part] if start_s else part
 

@@ -6,13 +6,16 @@ import numpy as np
 
 from lifesign.core import chain
 from lifesign.methods import summary
+from lifesign.methods.engine import Engine
 from lifesign.methods.stream import Stream, to_stream
 from lifesign.recording import Recording
 from lifesign.result import Reading, Result, Verdict
 from lifesign.settings import SAMPLE_RATE_HZ, ChainSettings
 
 
-def analyze(recording: Recording, settings: ChainSettings, *, use_fir: bool) -> Result:
+def analyze(
+    recording: Recording, settings: ChainSettings, engine: Engine, *, use_fir: bool
+) -> Result:
     stream = to_stream(recording)
     warnings = [*recording.warnings, *stream.warnings]
     samples = stream.samples
@@ -23,14 +26,14 @@ def analyze(recording: Recording, settings: ChainSettings, *, use_fir: bool) -> 
 
     readings = []
     for window in _windows(stream):
-        run = chain.run(samples[window], settings, use_fir=use_fir)
+        run = engine.run_chain(samples[window], settings, use_fir=use_fir)
         readings.append(
             Reading(
                 time_s=window.stop / SAMPLE_RATE_HZ,
                 verdict=run.verdict,
-                breathing_bpm=run.stages.rate_bpm if run.stages else None,
+                breathing_bpm=run.rate_bpm,
                 dwell_s=(window.stop - window.start) / SAMPLE_RATE_HZ,
-                evidence=run.stages.snr_db if run.stages else None,
+                evidence=run.snr_db,
                 threshold=settings.threshold_db,
             )
         )

@@ -8,8 +8,9 @@ import numpy as np
 
 from lifesign.recording import Floats
 from lifesign.reference import kernels
+from lifesign.result import Verdict
 from lifesign.settings import SAMPLE_RATE_HZ, ChainSettings
-from lifesign.stages import ChainStages
+from lifesign.stages import CHAIN_STAGES, ChainRun
 
 FLOOR_BELOW_PEAK = 64
 RATE_STEPS = 8
@@ -23,7 +24,7 @@ def spectrum_snr(x: Floats, settings: ChainSettings) -> tuple[Floats, int, float
     return power, *kernels.peak_snr(power, math.ceil(low), math.floor(high), reach)
 
 
-def run(samples: Floats, settings: ChainSettings, *, use_fir: bool) -> ChainStages:
+def run(samples: Floats, settings: ChainSettings, *, use_fir: bool) -> ChainRun:
     flat = kernels.baseline(np.asarray(samples, dtype=float), settings.baseline_span)
     correlation = kernels.autocorrelate(flat, settings.skipped_lags)
     if use_fir:
@@ -35,11 +36,9 @@ def run(samples: Floats, settings: ChainSettings, *, use_fir: bool) -> ChainStag
     power, peak_bin, snr_db = spectrum_snr(filtered, settings)
     nearby = (peak_bin + np.linspace(-0.5, 0.5, RATE_STEPS + 1)) / settings.segment
     top = max(nearby, key=lambda frequency: abs(kernels.goertzel(filtered, frequency)))
-    return ChainStages(
-        baseline=flat,
-        correlation=correlation,
-        filtered=filtered,
-        power=power,
+    return ChainRun(
+        verdict=Verdict.BREATHING if snr_db > settings.threshold_db else Verdict.NO_SIGN,
+        outputs=dict(zip(CHAIN_STAGES, (flat, correlation, filtered, power), strict=True)),
         peak_bin=peak_bin,
         snr_db=snr_db,
         rate_bpm=float(60 * SAMPLE_RATE_HZ * top),

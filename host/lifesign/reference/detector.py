@@ -37,7 +37,7 @@ def _weighed_steps(reports: int) -> range:
 
 
 def trace(samples: ArrayLike) -> Clues:
-    """The clues of 10 s or more in which nothing is forgotten."""
+    """The clues of 10 s or more, with nothing forgotten."""
     x = _channels(samples)
     return clues(views(x), np.array(_weighed_steps(x.shape[1] // REPORT_FRAMES)))
 
@@ -73,13 +73,13 @@ def _moments(x: Floats, threshold: float) -> Iterator[_Moment]:
     """When plain breathing has ended, all that came before is forgotten."""
     while reports := x.shape[1] // REPORT_FRAMES:
         seen, steps = views(x), _weighed_steps(reports)
-        evidences, rates = evidence_and_rate(clues(seen, np.array(steps))) if steps else ([], [])
-        unweighed = [None] * (reports - len(steps))
+        weighed: list[tuple[float | None, float | None]] = [(None, None)] * (reports - len(steps))
+        if steps:
+            evidences, rates = evidence_and_rate(clues(seen, np.array(steps)))
+            weighed += zip(evidences.tolist(), rates.tolist(), strict=True)
         energies, was_plain = np.stack([seen.slope_energy, seen.hiss_energy]), False
         clutter_dbfs = 10 * np.log10(2**seen.wave_level / (STEP * len(x) * 32768**2))
-        for report, (evidence, rate_bpm) in enumerate(
-            zip([*unweighed, *evidences], [*unweighed, *rates], strict=True), 1
-        ):
+        for report, (evidence, rate_bpm) in enumerate(weighed, 1):
             step = 2 * REPORT_S * report - 1
             yield _Moment(
                 evidence=evidence,

@@ -105,7 +105,7 @@ def band_edges() -> Floats:
 
 
 def floor_edges() -> Floats:
-    return _edges(np.maximum(0.45 * GRID_HZ, 0.2), 0.04)
+    return _edges(np.maximum(0.6 * GRID_HZ, 0.35), 0.04)
 
 
 def grid_lags() -> NDArray[np.int64]:

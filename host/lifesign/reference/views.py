@@ -75,14 +75,14 @@ def views(x: Floats) -> Views:
     gust = np.log2(8 + sliding_window_view(np.pad(hiss, (2, 0), mode="edge"), 4) @ [1, 2, 3, 2])
 
     wave_level = _level(wave_energy, 64)
-    predictor = np.maximum(1 - 2 ** (_level(slope_energy, 64) - wave_level) / 2, 0)
+    predictor = 7 / 8 * np.maximum(1 - 2 ** (_level(slope_energy, 64) - wave_level) / 2, 0)
     white = wave - np.repeat(predictor, STEP) * _delayed(wave)
     expected = gust + _level(_energy(white) - gust, 16)
-    noise = np.maximum(expected, _energy(white) - 1.5)
+    noise = np.maximum(expected, _energy(white) - 2)
     lull = _level(noise, 32) - noise
 
-    plain_gain = _gain(np.maximum(_level(wave_energy, 16), wave_energy - 1))
-    speed_gain = _gain(np.maximum(_level(slope_energy, 12), slope_energy - 1.5))
+    plain_gain = _gain(np.maximum(_level(wave_energy, 16), wave_energy - 0.25))
+    speed_gain = _gain(np.maximum(_level(slope_energy, 12), slope_energy - 2))
     speed = np.minimum(np.sqrt((slope**2 + _delayed(slope) ** 2).sum(axis=0) / 2) * speed_gain, 3)
     turn = None
     if len(x) == 2:

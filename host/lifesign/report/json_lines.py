@@ -1,11 +1,12 @@
-"""The objects that `analyze --json` prints, one to a line."""
+"""The objects that `analyze --json` and `monitor --json` print, one to a line."""
 
 from __future__ import annotations
 
 import json
+from dataclasses import asdict
 
 from lifesign.methods import METHODS
-from lifesign.result import Result
+from lifesign.result import Reading, Result
 
 
 def result_line(file: str, result: Result) -> str:
@@ -23,6 +24,10 @@ def result_line(file: str, result: Result) -> str:
     }
     rounded = {k: round(v, 3) if isinstance(v, float) else v for k, v in fields.items()}
     return json.dumps(rounded, allow_nan=False)
+
+
+def reading_line(reading: Reading) -> str:
+    return json.dumps(asdict(reading))
 
 
 def error_line(file: str, error: str) -> str:

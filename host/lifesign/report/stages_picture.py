@@ -56,20 +56,20 @@ def _evidence(axis: Axes, result: Result) -> None:
 def _paper(axes: list[Axes], recording: Recording) -> None:
     settings, stream = ChainSettings(), to_stream(recording)
     run = chain.run(stream.samples, settings, use_fir=False)
-    if run.stages is None:
+    if run.snr_db is None:
         return
-    stages, count = run.stages, len(stream.samples)
+    stages, count = run.outputs, len(stream.samples)
     for axis, values, label, title in (
-        (axes[0], stages.baseline * stream.unit, "time (s)", "baseline removed"),
-        (axes[1], stages.correlation * stream.unit**2 / count, "lag (s)", "self-correlation"),
-        (axes[2], stages.filtered * stream.unit**2 / count, "lag (s)", "line enhancer"),
+        (axes[0], stages["baseline"] * stream.unit, "time (s)", "baseline removed"),
+        (axes[1], stages["correlation"] * stream.unit**2 / count, "lag (s)", "self-correlation"),
+        (axes[2], stages["filtered"] * stream.unit**2 / count, "lag (s)", "line enhancer"),
     ):
         _signal(axis, values, SAMPLE_RATE_HZ, count - len(values), label)
         axis.set_title(f"Li 2015: {title}")
     rate_bpm = 60 * np.fft.rfftfreq(settings.segment, 1 / SAMPLE_RATE_HZ)
-    axes[3].plot(rate_bpm, stages.power / stages.power.sum(), color=INK, marker=".")
+    axes[3].plot(rate_bpm, stages["power"] / stages["power"].sum(), color=INK, marker=".")
     axes[3].set(xlabel="cycles a minute", xlim=(0, 90))
     axes[3].set_title(
-        f"Li 2015: SNR {stages.snr_db:.1f} dB, where its rule wants {settings.threshold_db:g} dB: "
+        f"Li 2015: SNR {run.snr_db:.1f} dB, where its rule wants {settings.threshold_db:g} dB: "
         f"{run.verdict}"
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from rich.text import Text
 
-from lifesign.result import Result, Verdict
+from lifesign.result import Reading, Result, Verdict
 
 STYLES = {
     Verdict.LISTENING: "bold",
@@ -28,11 +28,32 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def _word(verdict: Verdict) -> Text:
+    return Text(verdict.value.replace("_", " ").upper(), STYLES[verdict])
+
+
+def describe_reading(reading: Reading) -> Text:
+    facts = []
+    if reading.breathing_bpm is not None:
+        facts.append(f"{reading.breathing_bpm:.1f} breaths a minute")
+    if reading.verdict == Verdict.FAULT:
+        facts.append(
+            "flat, stuck or clipped input" if reading.threshold else "no link to the sensor"
+        )
+    else:
+        if reading.evidence is not None:
+            facts.append(f"evidence {reading.evidence:.1f} (needs {reading.threshold:.1f})")
+        facts.append(f"dwell {reading.dwell_s:.0f} s, clutter {reading.clutter_dbfs:.0f} dBFS")
+    word = _word(reading.verdict)
+    return Text.assemble(
+        f"{reading.time_s:6.0f} s  ", word, " " * (11 - len(word)), ", ".join(facts)
+    )
+
+
 def describe(name: str, result: Result) -> Text:
     verdict = result.verdict
     meaning = MEANINGS.get(verdict) or f"{result.breathing_bpm:.1f} breaths a minute"
-    word = verdict.value.replace("_", " ").upper()
-    text = Text.assemble(f"{printable(name)}: ", (word, STYLES[verdict]), f", {meaning}")
+    text = Text.assemble(f"{printable(name)}: ", _word(verdict), f", {meaning}")
 
     facts = []
     if result.first_detection_s is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from lifesign.errors import LifesignError
 from lifesign.simulate.scene import (
     Breathing,
     Drift,
@@ -55,3 +56,9 @@ PRESETS: dict[str, tuple[str, Scene]] = {
         Scene(person=Person(range_m=0.5), radar=Radar(echo_counts=3000)),
     ),
 }
+
+
+def preset(name: str) -> Scene:
+    if name not in PRESETS:
+        raise LifesignError(f"there is no scene '{name}'; choose from {', '.join(PRESETS)}")
+    return PRESETS[name][1]

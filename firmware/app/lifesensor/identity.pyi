@@ -1,0 +1,4 @@
+"""`lifesign firmware` writes the module itself."""
+
+VERSION: str
+BUILD: str

@@ -1,0 +1,47 @@
+# The image. `lifesign firmware` runs this with MPY_DIR and MPY_CROSS, in a copy of the sources.
+include $(MPY_DIR)/py/mkenv.mk
+CROSS_COMPILE = arm-none-eabi-
+include $(TOP)/py/py.mk
+
+CORE = ../../dsp_core
+CPU = -mthumb -mcpu=cortex-m4 -mfpu=fpv4-sp-d16 -mfloat-abi=hard
+CFLAGS += $(CPU) -std=gnu99 -Os -g -DNDEBUG -ffunction-sections -fdata-sections \
+          -fsingle-precision-constant -ffile-prefix-map=$(TOP)=micropython \
+          -I. -I../module -I$(CORE)/include -I$(TOP) -I$(BUILD)
+AFLAGS = $(CPU)
+
+vpath %.c ../module $(CORE)/src
+OWN = $(notdir $(wildcard *.c ../module/*.c $(CORE)/src/*.c))
+FAST = intake.c sampler.c $(notdir $(wildcard $(CORE)/src/*.c))
+SHARED = shared/libc/printf.c shared/readline/readline.c $(addprefix shared/runtime/, \
+         gchelper_native.c interrupt_char.c pyexec.c stdout_helpers.c)
+SRC_QSTR += main.c modboard.c ../module/lifecore.c $(addprefix $(TOP)/, $(SHARED))
+
+OBJ = $(PY_CORE_O) $(addprefix $(BUILD)/, $(OWN:.c=.o) $(SHARED:.c=.o) \
+      shared/runtime/gchelper_thumb2.o frozen.o)
+$(addprefix $(BUILD)/, $(OWN:.c=.o)): private CFLAGS += -Wall -Wextra -Wconversion -Werror \
+                                                       -isystem $(TOP) -isystem $(BUILD)
+$(addprefix $(BUILD)/, $(FAST:.c=.o)): private CFLAGS += -O2
+
+GLUE = $(filter-out %/board_stock.py, $(wildcard ../app/*.py ../app/*/*.py))
+FROZEN = $(GLUE:../app/%.py=$(BUILD)/app/%.mpy)
+
+all: $(BUILD)/lifesign.bin $(BUILD)/lifesign.hex
+
+$(BUILD)/app/%.mpy: ../app/%.py
+	$(Q)$(MKDIR) -p $(dir $@)
+	$(Q)$(MPY_CROSS) -s $*.py -o $@ $<
+
+$(BUILD)/frozen.c: $(FROZEN) $(HEADER_BUILD)/qstrdefs.generated.h
+	$(Q)$(PYTHON) $(TOP)/tools/mpy-tool.py -f -q $(HEADER_BUILD)/qstrdefs.preprocessed.h $(FROZEN) > $@
+
+$(BUILD)/lifesign.elf: $(OBJ) stm32f407.ld
+	$(Q)$(CC) $(CPU) -nostartfiles --specs=nano.specs -T stm32f407.ld -Wl,--gc-sections $(OBJ) -lm -o $@
+
+$(BUILD)/lifesign.bin: $(BUILD)/lifesign.elf
+	$(Q)$(OBJCOPY) -O binary $< $@
+
+$(BUILD)/lifesign.hex: $(BUILD)/lifesign.elf
+	$(Q)$(OBJCOPY) -O ihex $< $@
+
+include $(TOP)/py/mkrules.mk

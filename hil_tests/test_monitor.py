@@ -1,0 +1,137 @@
+"""`lifesign monitor` and its recordings, when things go well and when they do not."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sigmf
+
+import lifesign
+from lifesign.io.recorder import Recorder
+from rig import PATIENCE_S, Cable
+
+
+@pytest.fixture
+def monitor(tmp_path, image):
+    started = []
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "lifesign", "monitor", *map(str, arguments), "--json"]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        started.append(
+            subprocess.Popen([*command, "--record", "run"], cwd=tmp_path, text=True, **pipes)
+        )
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+def read_until(process, wanted):
+    for line in process.stdout:
+        if wanted(reading := json.loads(line)):
+            return reading
+    raise AssertionError(process.stderr.read())
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_a_replay_of_the_recording_gives_the_live_readings(cli, tmp_path, image, channels):
+    done = cli(
+        "monitor",
+        "emulator",
+        "--scene",
+        "indoors",
+        "--duration",
+        30,
+        "--speed",
+        100,
+        "--channels",
+        channels,
+        "--json",
+        "--record",
+        "run",
+    )
+    live = [json.loads(line) for line in done.stdout.splitlines()]
+    assert (done.returncode, len(live), live[-1]["verdict"]) == (0, 15, "breathing")
+    assert live == [vars(r) for r in lifesign.analyze(lifesign.load(tmp_path / "run")).timeline]
+    sigmf.fromfile(tmp_path / "run.sigmf-meta").validate()
+
+
+def test_it_prints_lines_for_a_person_and_never_overwrites_unasked(cli, tmp_path, image):
+    command = (
+        "monitor",
+        "emulator",
+        "--scene",
+        "empty",
+        "--duration",
+        22,
+        "--speed",
+        100,
+        "--record",
+        "run",
+    )
+    assert "22 s  NO SIGN    evidence" in cli(*command).stdout
+    kept = (tmp_path / "run.sigmf-data").read_bytes()
+    refused = cli(*command, "--channels", 2)
+    assert (refused.returncode, "--force" in refused.stderr) == (1, True)
+    assert cli("monitor", "no-such-port", "--record", "run", "--force").returncode == 1
+    assert (tmp_path / "run.sigmf-data").read_bytes() == kept
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
+def test_a_killed_recorder_leaves_a_whole_file_and_no_emulator(monitor, tmp_path, ending):
+    process = monitor("emulator", "--speed", 5)
+    read_until(process, lambda reading: reading["time_s"] >= 4)
+    (qemu,) = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    process.send_signal(ending)
+    assert process.wait() == (-ending if ending == signal.SIGKILL else 0)
+    assert lifesign.load(tmp_path / "run").duration_s >= 4
+
+    def running():
+        status = Path(f"/proc/{qemu}/cmdline")
+        return status.exists() and b"qemu" in status.read_bytes()
+
+    deadline = time.monotonic() + PATIENCE_S
+    while running() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not running()
+
+
+@pytest.mark.parametrize("mishap", ["pulled cable", "reset"])
+def test_it_reconnects_and_marks_what_was_lost_as_a_gap(monitor, port, tmp_path, mishap):
+    with Cable(port, tmp_path / "cable") as cable:
+        process = monitor(cable.path)
+        before = read_until(process, lambda reading: reading["time_s"] >= 6)
+        if mishap == "reset":
+            cable.to_sensor(b"\r\x03\r\x04")
+        else:
+            cable.pull()
+        lost = read_until(process, lambda reading: reading["threshold"] is None)
+        if mishap == "pulled cable":
+            cable.plug_in()
+        after = read_until(process, lambda reading: reading["dwell_s"] >= 4)
+        process.terminate()
+        assert process.wait() == 0
+    recording = lifesign.load(tmp_path / "run")
+    ((start_s, stop_s),) = recording.gaps_s
+    assert lost["verdict"] == "fault"
+    assert before["time_s"] <= start_s < stop_s <= after["time_s"] <= recording.duration_s
+    # Behind a pulled cable the sensor went on with its dwell, and its count is the file's time.
+    assert (after["dwell_s"] == after["time_s"]) == (mishap == "pulled cable")
+
+
+def test_the_recorder_fills_and_marks_gaps_and_is_whole_after_every_block(tmp_path):
+    recorder = Recorder(tmp_path / "run", 24.0)
+    recorder.restart(0, "set")
+    assert list(tmp_path.iterdir()) == []
+    for at in (10, 20, 60):
+        recorder.add(at, np.arange(at, at + 10, dtype=np.int16))
+        assert lifesign.load(recorder.path).samples[at:].tolist() == list(range(at, at + 10))
+    assert lifesign.load(recorder.path).gaps_s == ((0, 0.25), (0.75, 1.5))

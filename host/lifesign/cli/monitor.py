@@ -1,0 +1,113 @@
+"""`lifesign monitor`."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lifesign.cli.console import output, require_positive, say, usage
+from lifesign.cli.settings import parse_settings
+from lifesign.device.target import EMULATOR, port_of
+from lifesign.device.watch import Block, Event, Notice, Restart, Watch
+from lifesign.errors import LifesignError
+from lifesign.io.recorder import Recorder
+from lifesign.methods.stream import to_stream
+from lifesign.report import json_lines, terminal
+from lifesign.result import Reading, Verdict
+from lifesign.simulate import render
+from lifesign.simulate.presets import preset
+
+
+def monitor(
+    port: Annotated[str, typer.Argument(metavar="PORT|emulator", help="Such as /dev/ttyUSB0.")],
+    record: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the samples as SigMF.")
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one JSON object for each reading.")
+    ] = False,
+    channels: Annotated[
+        int | None,
+        typer.Option(min=1, max=2, metavar="1|2", help="[default: as the sensor is set]"),
+    ] = None,
+    false_alarm_rate: Annotated[
+        str, typer.Option(metavar="RATE", help="In 3 minutes: 10%, 1% or 0.1%.")
+    ] = "1%",
+    duration: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Stop after this long. The emulator's default is 180."),
+    ] = None,
+    carrier_ghz: Annotated[
+        float, typer.Option(metavar="GHZ", help="Noted in the recording.")
+    ] = 24.0,
+    scene: Annotated[
+        str, typer.Option(metavar="NAME", help="What the emulator is fed; see simulate.")
+    ] = "survivor",
+    speed: Annotated[
+        float, typer.Option(min=0.1, metavar="X", help="The emulator's, against real time.")
+    ] = 1.0,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite the recording.")] = False,
+) -> None:
+    """Watch a live sensor until Ctrl-C. It begins a new dwell, and reconnects by itself.
+
+    \b
+    Examples:
+      lifesign monitor /dev/ttyUSB0 --record garden.sigmf-meta
+      lifesign monitor emulator --scene pause --speed 10
+    """
+    with usage():
+        require_positive(duration=duration, carrier_ghz=carrier_ghz)
+        settings = dict(vars(parse_settings("auto", [f"false_alarm_rate={false_alarm_rate}"])))
+        fed = None
+        if port == EMULATOR:
+            channels, chosen = channels or 1, preset(scene)
+            radar = replace(chosen.radar, iq=channels == 2, carrier_ghz=carrier_ghz)
+            fed = to_stream(
+                render(replace(chosen, radar=radar, duration_s=duration or 180))
+            ).samples
+        elif (scene, speed) != ("survivor", 1):
+            raise LifesignError("--scene and --speed are for the emulator only")
+        if channels is not None:
+            settings["channels"] = channels
+    recorder = None if record is None else Recorder(record, carrier_ghz, overwrite=force)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt), port_of(port, say) as path:
+        if fed is not None:
+            say(f"emulated sensor, fed the simulated scene '{scene}'")
+        _show(Watch(path, settings, fed, speed).events(duration), recorder, as_json)
+    if recorder is not None:
+        say(
+            f"recorded {recorder.duration_s:.0f} s in {recorder.path}"
+            if recorder.duration_s
+            else "nothing was recorded"
+        )
+
+
+def _show(events: Iterable[Event], recorder: Recorder | None, as_json: bool) -> None:
+    console, time_s = output(), 0.0
+    for event in events:
+        reading = None
+        match event:
+            case Reading():
+                reading, time_s = event, event.time_s
+            case Notice():
+                say(event.text)
+                # Whoever acts on the last line must not go on believing it.
+                reading = Reading(time_s=time_s, verdict=Verdict.FAULT) if event.blind else None
+            case Block() if recorder is not None:
+                recorder.add(event.at, event.samples)
+            case Restart():
+                if event.why != "set":
+                    say(f"a new dwell has begun ({event.why})")
+                if recorder is not None:
+                    recorder.restart(event.at, event.why)
+        if reading is not None and as_json:
+            print(json_lines.reading_line(reading), flush=True)
+        elif reading is not None:
+            console.print(terminal.describe_reading(reading))

@@ -1,0 +1,116 @@
+"""Programs the chip through pyOCD."""
+
+from __future__ import annotations
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from lifesign.device.sources import Say
+from lifesign.errors import LifesignError
+
+# pyOCD has no built-in F407, and a pack would be a download. The F412xG has the same sectors and
+# flash controller, and its algorithm uses only the first 20 KB of RAM.
+PYOCD_TARGET = "stm32f412xg"
+FLASH_START = 0x08000000
+DBGMCU_IDCODE = 0xE0042000
+DEVICE_ID = 0x413  # STM32F405, F407, F415 and F417
+FLASH_SIZE_KB = 0x1FFF7A22
+FLASH_OPTCR = 0x40023C14
+UNPROTECTED = 0xAA
+SECTOR_STARTS_KB = (0, 16, 32, 48, 64, 128, 256, 384)
+
+
+def probes() -> list[Any]:
+    from pyocd.core.helpers import ConnectHelper
+
+    logging.getLogger("pyocd").addHandler(logging.NullHandler())  # our own messages say it better
+    return list(ConnectHelper.get_all_connected_probes(blocking=False))
+
+
+def describe(probe: Any) -> str:  # noqa: ANN401 - pyOCD's probe
+    return f"{probe.unique_id} ({probe.description})"
+
+
+def choose_probe(wanted: str | None) -> Any:  # noqa: ANN401
+    found = probes()
+    if not found:
+        raise LifesignError(
+            "no debug probe found; plug in the board's ST-LINK USB port, and on Linux install "
+            "pyOCD's udev rules"
+        )
+    matching = [p for p in found if (wanted or "").casefold() in p.unique_id.casefold()]
+    if len(matching) != 1:
+        cause = "several probes are connected" if matching else f"no probe's id contains '{wanted}'"
+        raise LifesignError(f"{cause}; choose with --probe from {', '.join(map(describe, found))}")
+    return matching[0]
+
+
+def flash(image: Path, probe: Any, say: Say, *, dry_run: bool = False) -> None:  # noqa: ANN401
+    """Checks the chip, programs a .bin, reads it back, and starts it."""
+    from pyocd.core.exceptions import Error
+    from pyocd.core.session import Session
+    from pyocd.flash.file_programmer import FileProgrammer
+
+    data, stage = image.read_bytes(), "connect"
+    options = {
+        "target_override": PYOCD_TARGET,
+        "auto_unlock": False,  # unlocking erases the chip, which is the owner's decision
+        "connect_mode": "under-reset",  # the image sleeps most of the time
+        "hide_programming_progress": True,
+        "no_config": True,
+        "cache.enable_memory": False,
+    }
+    try:
+        with Session(probe, options=options) as session:
+            target = session.target
+            size_kb = _check_chip(target, len(data))
+            say(
+                f"found an STM32F405 or F407 with {size_kb} KB of flash, on probe {describe(probe)}"
+            )
+            if dry_run:
+                say(f"dry run: {len(data)} bytes would be written at {FLASH_START:#010x}")
+                return
+            stage = "program"
+            target.reset_and_halt()
+            programmer = FileProgrammer(session, chip_erase="sector", trust_crc=False)
+            programmer.program(str(image), base_address=FLASH_START)
+            if bytes(target.read_memory_block8(FLASH_START, len(data))) != data:
+                raise LifesignError(
+                    "the flash does not read back as written; check the power, and flash again"
+                )
+            target.reset()
+            say(f"programmed and verified {len(data)} bytes; the sensor is running")
+    except (Error, OSError) as error:
+        mend = "check the power and the SWD wiring; a chip at protection level 2 never answers"
+        if stage == "program":
+            mend = "the chip may now hold no program; check the cable, and flash again"
+        raise LifesignError(f"could not {stage} ({error}); {mend}") from None
+
+
+def _check_chip(target: Any, size: int) -> int:  # noqa: ANN401
+    device = target.read32(DBGMCU_IDCODE) & 0xFFF
+    if device != DEVICE_ID:
+        raise LifesignError(
+            f"this is no STM32F407: its device id is {device:#05x}, not {DEVICE_ID:#05x}; "
+            "nothing was erased"
+        )
+    options = target.read32(FLASH_OPTCR)
+    if options >> 8 & 0xFF != UNPROTECTED:
+        raise LifesignError(
+            "the chip is read-protected, and nothing was erased; set RDP to level 0 with ST's "
+            "programmer, which erases all that it holds"
+        )
+    needed = [n for n, start_kb in enumerate(SECTOR_STARTS_KB) if start_kb * 1024 < size]
+    if locked := [str(n) for n in needed if not options >> (16 + n) & 1]:
+        raise LifesignError(
+            f"flash sector {', '.join(locked)} is write-protected, and nothing was erased; "
+            "clear that with ST's programmer"
+        )
+    size_kb = int(target.read16(FLASH_SIZE_KB))
+    if not size <= size_kb * 1024 <= 2**20:
+        raise LifesignError(
+            f"the chip reports {size_kb} KB of flash, and the image needs {-(-size // 1024)} KB of "
+            "at most 1024; nothing was erased"
+        )
+    return size_kb

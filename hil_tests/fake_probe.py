@@ -6,7 +6,7 @@ from pyocd.core.exceptions import TransferError, TransferFaultError
 from pyocd.probe.debug_probe import DebugProbe
 from unicorn import arm_const
 
-from chip_model import cortex_m4, map_device
+from benchmarks.cpu import cortex_m4, map_device
 
 FLASH, RAM, RAM_SIZE = 0x08000000, 0x20000000, 128 * 1024
 SECTOR_STARTS_KB = (0, 16, 32, 48, 64, *range(128, 1025, 128))

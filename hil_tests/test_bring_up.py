@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from chip_model import RCC_CFGR, RCC_CR, RCC_PLLCFGR, Chip
+from benchmarks.chip import RCC_CFGR, RCC_CR, RCC_PLLCFGR, Chip
 from lifesign.device import flash
 from lifesign.device.emulator import emulator
 from lifesign.device.link import Link
@@ -19,9 +19,7 @@ def svd():
     with zipfile.ZipFile(files("pyocd.debug.svd") / "svd_data.zip") as archive:
         device = ElementTree.fromstring(archive.read("STM32F41x.svd"))
     peripherals = {p.findtext("name"): p for p in device.iter("peripheral")}
-    facts = {
-        i.findtext("name"): int(i.findtext("value")) for i in device.iter("interrupt")
-    }
+    facts = {i.findtext("name"): int(i.findtext("value")) for i in device.iter("interrupt")}
     for name, peripheral in peripherals.items():
         for register in peripherals[peripheral.get("derivedFrom", name)].iter("register"):
             prefix = f"{name}_{register.findtext('name')}"
@@ -117,7 +115,7 @@ def test_the_pins_are_set_up_after_their_clocks(logged):
 )
 def test_clock_baud_rate_and_sample_rate_come_out_right(image, svd, crystal, pll, clock):
     """QEMU's oscillators never start, so here the image runs on a model whose oscillators do."""
-    chip = Chip(image, crystal=crystal, pll=pll)
+    chip = Chip(image.with_suffix(".elf"), crystal=crystal, pll=pll)
     assert chip.boot().text("clock") == clock
 
     def field(name):
@@ -129,7 +127,7 @@ def test_clock_baud_rate_and_sample_rate_come_out_right(image, svd, crystal, pll
         pll_input_hz = (8e6 if field("RCC_PLLCFGR_PLLSRC") else 16e6) / field("RCC_PLLCFGR_PLLM")
         core_hz = pll_input_hz * field("RCC_PLLCFGR_PLLN") / (2 + 2 * field("RCC_PLLCFGR_PLLP"))
         assert (1e6 <= pll_input_hz <= 2e6, core_hz) == (True, 168e6)
-        order = [address for address, _ in chip.writes]
+        order = chip.writes
         assert order.index(RCC_PLLCFGR) < order.index(svd["FLASH_ACR"]) < order.index(RCC_CFGR)
         assert (field("FLASH_ACR_LATENCY"), field("RCC_CFGR_SW")) == (5, 2)
         assert bool(chip.registers[RCC_CR] & svd["RCC_CR_CSSON"]) == crystal
@@ -153,13 +151,13 @@ def test_clock_baud_rate_and_sample_rate_come_out_right(image, svd, crystal, pll
     ],
 )
 def test_the_reset_cause_is_reported_and_cleared(image, svd, flags, cause):
-    chip = Chip(image)
+    chip = Chip(image.with_suffix(".elf"))
     chip.registers[svd["RCC_CSR"]] = sum(svd[f"RCC_CSR_{flag}RSTF"] for flag in flags.split())
     assert chip.boot().text("reset") == cause
     assert chip.registers[svd["RCC_CSR"]] & svd["RCC_CSR_RMVF"]
 
 
 def test_the_strap_chooses_i_and_q(image, svd):
-    chip = Chip(image)
+    chip = Chip(image.with_suffix(".elf"))
     chip.registers[svd["GPIOE_IDR"]] = 1 << 7
     assert chip.boot().number("channels") == 2

@@ -83,9 +83,10 @@ def test_three_decimals_lose_nothing_of_a_q8_value(firmware, value):
     assert round(256 * float(firmware.decimal(value, 256))) == value
 
 
-def test_ctrl_c_interrupts_only_where_a_line_would_begin(firmware):
+def test_ctrl_c_interrupts_only_a_quiet_line_between_two_commands(firmware):
     parser = firmware.Parser(True)
-    assert (parser.feed(b"$1 hel\x03"), parser.bad) == ([], 1)
+    assert (parser.feed(b"$1 hel\x03\r\x03"), parser.bad) == ([], 2)
+    assert len(parser.feed(protocol.encode(1, "hello", {}))) == 1
     with pytest.raises(KeyboardInterrupt):
         parser.feed(b"\x03")
 
@@ -98,6 +99,13 @@ def test_the_sensor_counts_bad_lines_and_carries_on(link):
     )
     assert link.query("health").number("bad_lines") == before + 4
     assert not any(message.fields.get("why") == "command" for message in link.receive())
+
+
+def test_a_burst_of_noise_does_not_stop_the_sensor(link):
+    uptime = link.query("health").number("uptime")
+    link.write(b"x" + random.Random(0).randbytes(600) + b"\r\x03\x03\x04\r")
+    health = link.query("health")
+    assert (health.number("bad_lines") > 5, health.number("uptime") >= uptime) == (True, True)
 
 
 def test_a_bad_cable_in_both_directions_changes_no_reading(port, tmp_path):

@@ -32,5 +32,5 @@ builder.set_source(
     sources=sorted(str(path) for path in CORE.glob("src/*.c")),
     depends=sorted(str(path) for path in CORE.glob("*/*.h")),
     include_dirs=[str(CORE / "include")],
-    extra_compile_args=["-std=c99", "-O3", "-fvisibility=hidden"],
+    extra_compile_args=["-std=c99", "-O3", "-DLS_DISPATCH", "-fvisibility=hidden"],
 )

@@ -32,7 +32,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     jobs = parser.add_subparsers(dest="job", required=True)
     weights = jobs.add_parser("weights")
-    weights.add_argument("--scenes", type=int, default=48_000)
+    weights.add_argument("--scenes", type=int, default=44_000)
     weights.add_argument("--epochs", type=int, default=12)
     jobs.add_parser("thresholds").add_argument(
         "--scenes", type=int, default=1000, help="of each kind"

@@ -19,13 +19,14 @@
 #define LS_NLMS_FRACTION 28
 
 /* Slip average (Li 2015, equation 4): each sample less the mean of itself and the `span` samples
- * before it, or of as many as there are. The output's peak is scaled into [2^13, 2^14].
+ * before it, or of as many as there are. The output's peak is scaled into [2^13, 2^14).
  * span and count are at most LS_MAX_BLOCK - 1 and LS_MAX_BLOCK. `out` may not overlap `in`. */
 bool ls_baseline(const int16_t *in, uint32_t count, uint32_t span, int16_t *out, int32_t *exponent);
 
 /* out[k] = sum over n of in[n] * in[n + first_lag + k], for count - first_lag lags. The sums are
  * exact in 64 bits (at most 2^45), then scaled to a peak in [2^13, 2^14], or left as they are if
- * they are smaller. Cost: half of count^2 multiply-adds. `out` may not overlap `in`. */
+ * they are smaller. Cost: count^2 / 2 multiply-adds, or 3/4 of that if the input is within 14 bits.
+ * `out` may not overlap `in`. */
 bool ls_autocorrelate(const int16_t *in, uint32_t count, uint32_t first_lag, int16_t *out,
                       int32_t *exponent);
 
@@ -68,7 +69,7 @@ typedef struct {
 bool ls_goertzel(const int16_t *in, uint32_t count, uint32_t angle, ls_phasor_t *out);
 
 /* The DFT of `size` real values, in place; size is a power of two from LS_MIN_FFT to LS_MAX_FFT.
- * The input is scaled to a peak of 2^30 / size, so that no stage can overflow. Output: bin 0, bin
+ * It scales the input first, so that no output can exceed 2^29. Output: bin 0, bin
  * size / 2, then the real and imaginary parts of bins 1 to size / 2 - 1. */
 bool ls_rfft(int32_t *data, uint32_t size, int32_t *exponent);
 

@@ -5,7 +5,7 @@
 
 /* Moves the window on to sample n, and gives that sample less the window's mean, in Q14. The sum
  * stays within 2^30, and so does the result. */
-static int32_t residual(const int16_t *in, uint32_t n, uint32_t span, int32_t *sum) {
+static inline int32_t residual(const int16_t *in, uint32_t n, uint32_t span, int32_t *sum) {
     if (n > span) {
         *sum -= in[n - span - 1];
     }
@@ -21,15 +21,17 @@ bool ls_baseline(const int16_t *in, uint32_t count, uint32_t span, int16_t *out,
     if (count > LS_MAX_BLOCK || span >= LS_MAX_BLOCK) {
         return false;
     }
-    uint32_t bits = 0;
+    int32_t peak = 0;
     int32_t sum = 0;
     for (uint32_t n = 0; n < count; n++) {
-        bits |= ls_abs(residual(in, n, span, &sum));
+        peak = ls_max(peak, (int32_t)ls_abs(residual(in, n, span, &sum)));
     }
-    const int32_t shift = ls_bit_length(bits) - LS_BLOCK_BITS;
+    int32_t shift = ls_bit_length((uint32_t)peak) - LS_BLOCK_BITS;
+    shift += ls_scale(peak, shift) == 1 << LS_BLOCK_BITS; /* rounding must not take the last bit */
     sum = 0;
     for (uint32_t n = 0; n < count; n++) {
-        out[n] = (int16_t)ls_scale(residual(in, n, span, &sum), shift);
+        const int32_t value = residual(in, n, span, &sum);
+        out[n] = (int16_t)(shift > 0 ? ls_round(value, shift) : value * (1 << -shift));
     }
     *exponent = shift - FRACTION;
     return true;

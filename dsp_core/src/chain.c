@@ -46,21 +46,23 @@ static uint32_t history(const ls_chain_config_t *config) {
     return config->use_fir ? config->order : config->order + config->delay - 1;
 }
 
-/* The worst sight that held for more than half of the samples. */
+/* The worst sight that held for more than half of the seconds. */
 static ls_sight_t usual_sight(const int16_t *samples, uint32_t count) {
     ls_health_t health = {0};
     uint32_t impaired = 0;
     uint32_t blind = 0;
     for (uint32_t n = 0; n < count; n++) {
         ls_health_push(&health, samples[n]);
-        const ls_sight_t sight = ls_health_sight(&health);
-        impaired += sight != LS_SIGHT_CLEAR;
-        blind += sight == LS_SIGHT_NONE;
+        if ((n + 1) % LS_SAMPLE_RATE_HZ == 0) {
+            const ls_sight_t sight = ls_health_sight(&health);
+            impaired += sight != LS_SIGHT_CLEAR;
+            blind += sight == LS_SIGHT_NONE;
+        }
     }
-    if (2 * blind > count) {
+    if (2 * blind > count / LS_SAMPLE_RATE_HZ) {
         return LS_SIGHT_NONE;
     }
-    return 2 * impaired > count ? LS_SIGHT_POOR : LS_SIGHT_CLEAR;
+    return 2 * impaired > count / LS_SAMPLE_RATE_HZ ? LS_SIGHT_POOR : LS_SIGHT_CLEAR;
 }
 
 bool ls_chain_start(ls_chain_t *chain, const ls_chain_config_t *config, const int16_t *samples,

@@ -13,7 +13,7 @@
 #define FULL_DWELL_STEPS 360
 #define LOG2_80_Q16 414314
 /* Once found, breathing stands until the evidence is this far below the threshold. Nats, Q8. */
-#define HYSTERESIS (2 << 8)
+#define HYSTERESIS (3 << 8)
 #define PLAIN_EVIDENCE (6 << 8)
 
 static void clear(void *memory, size_t size) {

@@ -3,6 +3,7 @@
 #define LS_DETECTOR_TABLES_H
 
 #include "ls_evidence.h"
+#include "simd.h"
 
 #define LS_TAPS 91
 #define LS_INPUTS (LS_TAPS + LS_CONTEXT + 1)
@@ -21,9 +22,9 @@ extern const uint8_t ls_grid_lags[LS_GRID][2];
 
 /* The network's inputs: a row of clues, and the point in it for the lowest rate. */
 extern const uint8_t ls_taps[LS_TAPS][2];
-extern const int16_t ls_weights_1[LS_FIRST][LS_INPUTS];
+extern const int16_t ls_weights_1[LS_FIRST][LS_INPUTS] LS_WORD_ALIGNED;
 extern const int32_t ls_biases_1[LS_FIRST];
-extern const int16_t ls_weights_2[LS_SECOND][LS_FIRST];
+extern const int16_t ls_weights_2[LS_SECOND][LS_FIRST] LS_WORD_ALIGNED;
 extern const int32_t ls_biases_2[LS_SECOND];
 extern const int16_t ls_weights_3[1][LS_SECOND];
 extern const int32_t ls_biases_3[1];

@@ -70,9 +70,9 @@ static void periodogram(const source_t *source, uint32_t window, ls_line_work_t 
         int32_t exponent = 0;
         (void)ls_rfft(work->fft, LS_LINE_FFT, &exponent);
         work->fft[1] = 0; /* the top bin, which no band reaches */
-        const int32_t shift = 2 * (LS_VIEW_FRACTION - exponent) + 24 - 22 - POWER_FRACTION;
+        const int32_t shift = 2 * (LS_VIEW_FRACTION - exponent) + 24 - 20 - POWER_FRACTION;
         for (size_t bin = 0; bin < BINS; bin++) {
-            const int64_t power = (ls_bin_power(work->fft, bin) >> 22) * inverse;
+            const int64_t power = (ls_bin_power(work->fft, bin) >> 20) * inverse;
             work->sums[bin + 1] += (uint32_t)ls_round64(power, shift);
         }
     }

@@ -2,21 +2,24 @@
  * multiples of it. The script that writes the weights checks that no sum can overflow. */
 #include "detector_tables.h"
 #include "evidence.h"
+#include "inner_loops.h"
 
 #include <stddef.h>
 
 #define LOG2_E_Q14 23637
 
-static int32_t neuron(const int16_t *weights, const int16_t *in, size_t count, int32_t bias) {
-    int32_t sum = bias * (1 << LS_CLUE_FRACTION);
-    for (size_t i = 0; i < count; i++) {
-        sum += weights[i] * in[i];
+/* A hidden layer: weighted sums, rounded to Q8 and kept from 0 to the limit. */
+static inline void layer(const int16_t *weights, const int32_t *biases, const int16_t *in,
+                         size_t inputs, size_t outputs, int16_t *out) {
+    int32_t sums[LS_FIRST];
+    for (size_t n = 0; n < outputs; n++) {
+        sums[n] = biases[n] * (1 << LS_CLUE_FRACTION);
     }
-    return ls_round(sum, LS_WEIGHT_FRACTION);
-}
-
-static int16_t rectify(int32_t value) {
-    return (int16_t)ls_clamp(value, 0, LS_ACTIVATION_LIMIT << LS_CLUE_FRACTION);
+    ls_dense(weights, in, inputs, outputs, sums);
+    for (size_t n = 0; n < outputs; n++) {
+        out[n] = (int16_t)ls_clamp(ls_round(sums[n], LS_WEIGHT_FRACTION), 0,
+                                   LS_ACTIVATION_LIMIT << LS_CLUE_FRACTION);
+    }
 }
 
 static void gather(const ls_clues_t *clues, int32_t rate, int16_t *in) {
@@ -30,19 +33,18 @@ static void gather(const ls_clues_t *clues, int32_t rate, int16_t *in) {
     in[LS_TAPS + LS_CONTEXT] = (int16_t)((rate - LS_RATES / 2) * (1 << LS_CLUE_FRACTION) / 32);
 }
 
+LS_VECTORISED
 void ls_network(const ls_clues_t *clues, int32_t *odds) {
     for (int32_t rate = 0; rate < LS_RATES; rate++) {
-        int16_t in[LS_INPUTS];
-        int16_t first[LS_FIRST];
+        int16_t in[LS_INPUTS] LS_WORD_ALIGNED;
+        int16_t first[LS_FIRST] LS_WORD_ALIGNED;
         int16_t second[LS_SECOND];
         gather(clues, rate, in);
-        for (size_t i = 0; i < LS_FIRST; i++) {
-            first[i] = rectify(neuron(ls_weights_1[i], in, LS_INPUTS, ls_biases_1[i]));
-        }
-        for (size_t i = 0; i < LS_SECOND; i++) {
-            second[i] = rectify(neuron(ls_weights_2[i], first, LS_FIRST, ls_biases_2[i]));
-        }
-        const int32_t nats = neuron(ls_weights_3[0], second, LS_SECOND, ls_biases_3[0]);
+        layer((const int16_t *)ls_weights_1, ls_biases_1, in, LS_INPUTS, LS_FIRST, first);
+        layer((const int16_t *)ls_weights_2, ls_biases_2, first, LS_FIRST, LS_SECOND, second);
+        const int32_t sum = (int32_t)ls_dot(ls_weights_3[0], second, LS_SECOND);
+        const int32_t nats =
+            ls_round(sum + ls_biases_3[0] * (1 << LS_CLUE_FRACTION), LS_WEIGHT_FRACTION);
         odds[rate] = ls_round(ls_clamp(nats, -INT16_MAX, INT16_MAX) * LOG2_E_Q14, 6);
     }
 }

@@ -3,6 +3,7 @@
  * may be longer or shorter than the last, which a spectral line does not allow. */
 #include "detector_tables.h"
 #include "evidence.h"
+#include "simd.h"
 
 #include <stddef.h>
 
@@ -17,14 +18,16 @@ typedef struct {
     int32_t penalty; /* for a change of one lag, in halves; or RIGID */
 } track_t;
 
+/* The white view is for faint, steady breathing, and the others for plain but untidy breathing. */
 static const track_t tracks[LS_LAG_TRACKS] = {
-    {WHITE, 4, 8}, {WHITE, 6, 14}, {WHITE, 7, RIGID}, {PLAIN, 4, 7}, {PLAIN, 6, 7},
-    {SPEED, 4, 7}, {SPEED, 6, 7},  {TURN, 4, 7},      {TURN, 6, 7},
+    {WHITE, 4, 5}, {WHITE, 6, 14}, {WHITE, 7, RIGID}, {PLAIN, 4, 3}, {PLAIN, 6, 6},
+    {SPEED, 4, 3}, {SPEED, 6, 4},  {TURN, 4, 3},      {TURN, 6, 4},
 };
 
 /* Takes in a step, and adds its products with the past, in Q22. A view stays within 6, so the
  * sums stay within 2^29.5. */
-static void correlate(int16_t *past, const int16_t *step, int32_t *products) {
+static inline void correlate(int16_t *restrict past, const int16_t *restrict step,
+                             int32_t *restrict products) {
     for (size_t i = LS_LAG_MEMORY - 1; i >= LS_STEP_SAMPLES; i--) {
         past[i] = past[i - LS_STEP_SAMPLES];
     }
@@ -32,11 +35,9 @@ static void correlate(int16_t *past, const int16_t *step, int32_t *products) {
         past[i] = step[LS_STEP_SAMPLES - 1 - i];
     }
     for (size_t lag = 0; lag < LS_LAGS; lag++) {
-        int32_t sum = products[lag];
-        for (size_t i = 0; i < LS_STEP_SAMPLES; i++) {
-            sum += past[i] * past[i + lag];
-        }
-        products[lag] = sum;
+        const int16_t *then = past + lag;
+        products[lag] += step[4] * then[0] + step[3] * then[1] + step[2] * then[2] +
+                         step[1] * then[3] + step[0] * then[4];
     }
 }
 
@@ -51,6 +52,7 @@ static void spread(int32_t *score, int32_t penalty) {
     }
 }
 
+LS_VECTORISED
 static void advance(ls_repeats_t *repeats, view_t view, uint32_t channels,
                     const int16_t (*step)[LS_STEP_SAMPLES]) {
     int32_t products[LS_LAGS] = {0};

@@ -32,9 +32,9 @@ bool ls_welch(const ls_welch_t *config, const int16_t *in, uint32_t count, int32
     const uint32_t segments = (count - length) / hop + 1;
 
     /* No segment gets a larger exponent from ls_rfft than the peak does. By Parseval, its bins
-     * then add up to 2^60 at most; the sum over segments is scaled to stay there. */
+     * then add up to 2^58 at most; the sum over segments is scaled to stay there. */
     const int32_t largest =
-        ls_bit_length(ls_peak(in, count)) + FRACTION + ls_bit_length(config->size) - 31;
+        ls_fft_exponent(ls_bit_length(ls_peak(in, count)) + FRACTION, config->size);
     const int32_t common = 2 * largest + ls_bit_length(segments - 1);
     for (uint32_t bin = 0; bin <= half; bin++) {
         power[bin] = 0;

@@ -1,4 +1,5 @@
 #include "check.h"
+#include "ls_decimator.h"
 #include "ls_kernels.h"
 #include "ls_math.h"
 
@@ -26,17 +27,17 @@ static void math_keeps_its_stated_error(void) {
 }
 
 static void scaled_outputs_stay_within_14_bits(void) {
-    const uint32_t counts[] = {0, 1, 2, 301, 1000, LS_MAX_BLOCK};
+    const uint32_t counts[] = {0, 1, 2, 301, 2501, LS_MAX_BLOCK};
     for (int kind = 0; kind < PATTERNS; kind++) {
         for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
             const uint32_t count = counts[i];
-            const uint32_t lags = count < 1000 ? count : 1000;
+            const uint32_t lags = count < 2600 ? count : 1000;
             const int16_t *in = pattern((pattern_t)kind, count);
             int16_t *flat = buffer(count, sizeof *flat);
             int16_t *sums = buffer(lags, sizeof *sums);
             int32_t exponent = 0;
             CHECK(ls_baseline(in, count, i % 2 ? LS_MAX_BLOCK - 1 : 300, flat, &exponent));
-            CHECK(ls_autocorrelate(in, count, count - lags, sums, &exponent));
+            CHECK(ls_autocorrelate(i % 2 ? in : flat, count, count - lags, sums, &exponent));
             for (uint32_t n = 0; n < count; n++) {
                 CHECK(abs(flat[n]) <= 16384 && (n >= lags || abs(sums[n]) <= 16384));
             }
@@ -54,8 +55,9 @@ static void filters_give_the_same_in_place(void) {
         int16_t *copy = memcpy(buffer(total, sizeof *copy), in, total * sizeof *in);
         int16_t *out = buffer(count, sizeof *out);
         if (round % 2 == 0) {
-            ls_nlms_t first = {buffer(taps, sizeof(int32_t)), taps, delay, 65536, 1, 0};
-            ls_nlms_t second = {buffer(taps, sizeof(int32_t)), taps, delay, 65536, 1, 0};
+            const uint32_t step = round % 4 == 0 ? 65536 : 64;
+            ls_nlms_t first = {buffer(taps, sizeof(int32_t)), taps, delay, step, 1, 0};
+            ls_nlms_t second = {buffer(taps, sizeof(int32_t)), taps, delay, step, 1, 0};
             CHECK(ls_nlms(&first, in, count, out) && ls_nlms(&second, copy, count, copy));
         } else {
             ls_fir_t fir = {0};
@@ -120,6 +122,23 @@ static void the_snr_of_huge_bins_saturates(void) {
     CHECK(ls_peak_snr(power, 5, 1, 4, 1, &peak) && peak.bin == 1 && peak.snr_db == 0);
 }
 
+static void the_decimator_keeps_any_level_exactly(void) {
+    const uint32_t counts[] = {0, 1, 2048, 4094, 4095, UINT32_MAX};
+    const int16_t samples[] = {INT16_MIN, -32752, 0, 32736, INT16_MAX, INT16_MAX};
+    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
+        ls_decimator_t decimator = {0};
+        uint32_t outputs = 0;
+        for (uint32_t n = 0; n < 1000 * LS_DECIMATION; n++) {
+            int16_t out = 0;
+            if (ls_decimate(&decimator, counts[i], &out)) {
+                outputs++;
+                CHECK(out == samples[i]);
+            }
+        }
+        CHECK(outputs == 997);
+    }
+}
+
 static void bad_arguments_touch_nothing(void) {
     ls_nlms_t nlms = {NULL, 4, 0, 1, 1, 0};
     ls_fir_t fir = {NULL, LS_MAX_TAPS + 1, 0, 0};
@@ -143,5 +162,6 @@ void test_kernels(void) {
     RUN(goertzel_survives_its_largest_growth);
     RUN(spectra_keep_the_energy_of_any_input);
     RUN(the_snr_of_huge_bins_saturates);
+    RUN(the_decimator_keeps_any_level_exactly);
     RUN(bad_arguments_touch_nothing);
 }

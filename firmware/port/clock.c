@@ -20,7 +20,8 @@ bool wait_for(const volatile uint32_t *target, uint32_t bits, uint32_t value, ui
     return true;
 }
 
-/* Divides the source to 1 MHz, multiplies that to 336 MHz, and halves it. */
+/* Divides the source to 1 MHz, multiplies that to 336 MHz, and halves it. The regulator
+ * is at scale 1 from reset, which allows that. */
 static bool start_pll(bool crystal) {
     modify(&RCC_PLLCFGR,
            RCC_PLLCFGR_PLLM | RCC_PLLCFGR_PLLN | RCC_PLLCFGR_PLLP | RCC_PLLCFGR_PLLSRC |

@@ -15,7 +15,7 @@
 #include "shared/runtime/pyexec.h"
 
 /* Kept back from Python for the core's own frames and for interrupts. */
-#define STACK_RESERVE 4096
+#define STACK_RESERVE 6144
 /* A stray Ctrl-C on the line must not leave a rescue sensor at a prompt for good. */
 #define IDLE_PROMPT_MS (5 * 60 * 1000)
 

@@ -20,7 +20,7 @@ SECTIONS
     /* At the bottom, where an overflow faults instead of overwriting data. */
     .stack (NOLOAD) : {
         stack_bottom = .;
-        . += 12K;
+        . += 16K;
         stack_top = .;
     } > RAM
 

@@ -7,7 +7,7 @@ from lifesign.methods.stream import to_stream
 from lifesign.simulate.populations import EMPTY, OCCUPIED, draw
 
 KINDS = ("noise", "tone", "constant", "alternating", "square", "impulse", "ramp", "burst")
-PEAKS = (1, 2, 15, 500, 2047, 32767, 32768)
+PEAKS = (1, 2, 15, 500, 2047, 16383, 32767, 32768)
 
 
 def shaped(kind, count, peak, seed):

@@ -18,7 +18,7 @@ VARIANTS = [
     ChainSettings(),
     ChainSettings(taper=True, step=0.01),
     ChainSettings(baseline_span=100, order=101, delay=10, segment=1024, overlap=0, cutoff_hz=2),
-    ChainSettings(skipped_lags=0, band_hz=(0.05, 1.0), peak_width_hz=0.1),
+    ChainSettings(skipped_lags=40, band_hz=(0.05, 1.0), peak_width_hz=0.1),
 ]
 
 

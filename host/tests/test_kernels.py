@@ -21,10 +21,10 @@ def test_baseline_is_within_half_a_step_and_fills_its_range(x, span):
     out, exponent = core.baseline(x, span)
     wanted = reference.baseline(x.astype(float), span)
     assert np.abs(out * 2.0**exponent - wanted).max() <= 2.0**exponent / 2 + 2**-15 + 1e-9
-    assert 2**13 <= np.abs(out).max() <= 2**14 or not wanted.any()
+    assert 2**13 <= np.abs(out).max() < 2**14 or not wanted.any()
 
 
-@given(signals(1, 1500), st.data())
+@given(signals(1, 3500), st.data())
 def test_autocorrelation_is_within_one_step(x, data):
     first_lag = data.draw(st.integers(0, len(x) - 1))
     out, exponent = core.autocorrelate(x, first_lag)
@@ -104,12 +104,12 @@ def test_goertzel_is_within_its_coefficient_and_rounding_error(x, angle):
 
 
 @given(signals(2048, 2048), fft_sizes, st.sampled_from([1, 65535]))
-def test_rfft_error_is_within_three_root_size_steps(x, size, gain):
+def test_rfft_error_is_within_eight_steps(x, size, gain):
     wide = x[-size:].astype(np.int32) * gain
     out, exponent = core.rfft(wide)
     error = np.abs(out - reference.rfft(wide.astype(float)) / 2.0**exponent)
-    assert np.sqrt(np.mean(error**2)) <= 3 * np.sqrt(size)
-    assert 2.0**exponent <= np.abs(wide / 1).max() * size / 2**29 or not wide.any()
+    assert np.sqrt(np.mean(error**2)) <= 8
+    assert 2.0**exponent <= np.abs(wide / 1).max() * size / 2**28 or not wide.any()
 
 
 @pytest.mark.parametrize("peak", [15, 512, 16384, 32767])
@@ -128,7 +128,7 @@ def test_welch_amplitudes_are_within_the_fft_error(x, size, overlap, taper):
     wanted = reference.welch(x.astype(float), size, int(overlap * size), taper=taper)
     segments = max(len(x) - size, 0) // (size - int(overlap * size)) + 1
     peak = np.abs(x.astype(float)).max()
-    each_bin = np.sqrt(size) * (3 * peak * size / 2**29 + taper * (2**-16 + peak / 2**28))
+    each_bin = 8 * peak * size / 2**28 + taper * np.sqrt(size) * (2**-16 + peak / 2**28)
     bound = np.sqrt(2 * segments) * each_bin + np.sqrt(segments * 2.0**exponent / 2)
     assert np.sqrt(np.mean((np.sqrt(power * 2.0**exponent) - np.sqrt(wanted)) ** 2)) <= bound
 

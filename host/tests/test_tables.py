@@ -44,6 +44,7 @@ FORMS = {
     "title and empty rows": "Garden, run 2\n\n" + CLEAN.replace("\n", "\n,,\n"),
     "comments": "# by hand\n" + CLEAN + "# end",
     "units row": CLEAN.replace("time_s,i,q", "Time,I,Q\n(s),(mV),(mV)"),
+    "bare units row": CLEAN.replace("time_s,i,q", "time,i,q\ns,-,-"),
     "trailing separator": CLEAN.replace("\n", ",\n"),
     "row numbers": "\n".join([",time_s,i,q", *(f"{n},{row}" for n, row in enumerate(ROWS))]),
 }
@@ -94,6 +95,12 @@ def test_a_time_column_without_a_unit_is_never_used_silently(loaded):
     assert "taken as time in seconds" in loaded("\n".join(ROWS), columns="2").warnings[0]
 
 
+def test_a_row_without_a_time_is_counted(loaded):
+    assert loaded(CLEAN.replace("0.000,", "n/a,", 1)).warnings == (
+        "1 rows have no time, and were left out",
+    )
+
+
 def test_lost_and_garbled_rows_are_bridged_without_shifting_time(loaded):
     rows = ROWS[:5] + ROWS[6:10] + ["0.500,,"] + ROWS[11:20] + ["1.0#?"] + ROWS[21:30] + ROWS[45:]
     recording = loaded("\n".join(["time_s,i,q", *rows]))
@@ -116,6 +123,8 @@ def test_lost_and_garbled_rows_are_bridged_without_shifting_time(loaded):
         (stamped([*TIME, *TIME]), {}, "backwards"),
         (stamped([*TIME, *(TIME + 1e9)]), {}, "too far"),
         (CLEAN.replace("i,q", "a,b"), {}, r"2 \(a\), 3 \(b\).*--columns"),
+        ("time_s;x\n0.1;2,047\n0.2;2,050\n0.3;2,049\n0.4;990", {}, "'2,047' has a thousands"),
+        ("time_s,i,q\n0.1,5,\n0.2,3,\n0.3,8,", {}, r"3 \(q\) holds no numbers"),
         (CLEAN, {"columns": "x"}, r"'x'.*2 \(i\)"),
         (CLEAN, {"columns": "0"}, "'0'"),
         (CLEAN, {"columns": "2,2"}, "two different"),

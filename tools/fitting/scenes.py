@@ -26,15 +26,18 @@ COMPANY = (
     interference.mains,
     interference.warm_up,
 )
-EMPTY = populations.EMPTY | {"fan head": populations.LOOK_ALIKES["fan head that sweeps"]}
+EMPTY = populations.EMPTY | {
+    name: populations.LOOK_ALIKES[name] for name in ("random reflector", "fan head that sweeps")
+}
 # Against 1 for each population that is not named: the harder, the more of it.
 EMPTY_SHARES = {
     "wind": 13.0,
-    "shaped noise": 4.0,
-    "random reflector": 2.5,
+    "shaped noise": 5.0,
+    "random reflector": 0.8,
     "motor": 2.5,
     "pulse only": 2.0,
     "passers-by": 1.5,
+    "folded mains": 1.5,
     "plain noise": 0.4,
     "last bit": 0.6,
     "fan blades": 0.6,
@@ -89,13 +92,13 @@ def _breathing(rng: Rng) -> Breathing:
 
 def _occupied(rng: Rng) -> Scene:
     kind = rng.uniform()
-    if kind < 0.27:
+    if kind < 0.36:
         scene = random_scenes.indoor_survivor(rng)
-    elif kind < 0.37:
+    elif kind < 0.43:
         scene = replace(random_scenes.survivor(rng, rng.uniform(-3, 50), _breathing), wind=None)
         scene = replace(scene, disturbances=())
     else:
-        level_db = rng.uniform(-7, 3) if kind < 0.77 else rng.uniform(3, 25)
+        level_db = rng.uniform(-7, 3) if kind < 0.8 else rng.uniform(3, 25)
         scene = random_scenes.survivor(rng, level_db, _breathing)
     person = scene.person
     assert person is not None

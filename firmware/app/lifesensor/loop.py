@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _TICKS_MASK = 0x3FFFFFFF
 _SLEEP_MS = 80
+_QUIET_MS = 1000
 _HEALTH_MS = 10000
 # A host that dies while it injects must not leave the sensor blind.
 _INJECTION_MS = 60000
@@ -42,7 +43,7 @@ class Loop:
         }
         self._ticks = board.ticks_ms()
         self._uptime_s = self._uptime_ms = 0
-        self._since_health_ms = self._since_command_ms = 0
+        self._since_health_ms = self._since_command_ms = self._since_byte_ms = 0
         self._errors = self._recent_errors = 0
         self._pressed = False
         self._outputs = -1
@@ -71,6 +72,7 @@ class Loop:
         busy = self.sensor.acquire()
         data = board.read()
         if data:
+            self._since_byte_ms = 0
             for command in self._parser.feed(data):
                 self._obey(command)
         self._keep_house()
@@ -92,6 +94,9 @@ class Loop:
         now = board.ticks_ms()
         elapsed_ms, self._ticks = (now - self._ticks) & _TICKS_MASK, now
         self._uptime_ms += elapsed_ms
+        if not self._parser.quiet:
+            self._since_byte_ms += elapsed_ms
+            self._parser.quiet = self._since_byte_ms > _QUIET_MS
         self._since_health_ms += elapsed_ms
         if self._since_health_ms >= _HEALTH_MS:
             self._since_health_ms = self._recent_errors = 0

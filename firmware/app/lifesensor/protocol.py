@@ -50,21 +50,23 @@ class Parser:
 
     def __init__(self, interruptible: bool) -> None:
         self.bad = 0
+        self.quiet = True  # until a bad line; a good one sets it again, and so may the caller
         self._interruptible = interruptible
         self._line = b""
 
     def feed(self, data: bytes) -> list[Command]:
-        """A Ctrl-C raises KeyboardInterrupt, but only where a line would begin. Within a line it
-        is noise, and ends that line."""
+        """A Ctrl-C raises KeyboardInterrupt, but only where a line would begin, and only while
+        the line is quiet. Otherwise it is taken for noise, and ends the line that it is in."""
         commands = []
         # A `$` begins a line wherever it stands, so that one cut short does not spoil the next.
         data = data.replace(b"\r", b"\n").replace(b"$", b"\n$").replace(b"\x03", b"\x03\n")
         for number, piece in enumerate(data.split(b"\n")):
             if number and self._line:
                 line, self._line = self._line, b""
-                if line == b"\x03" and self._interruptible:
+                if line == b"\x03" and self._interruptible and self.quiet:
                     raise KeyboardInterrupt
                 command = _decode(line)
+                self.quiet = command is not None
                 if command is None:
                     self.bad += 1
                 else:

@@ -116,6 +116,9 @@ def _signal_columns(table: Table, clock: int | None) -> list[int]:
         for column, values in enumerate(table.values.T)
         if column != clock and np.isfinite(values).any() and not table.words(column) & INDEX_WORDS
     ]
+    for column, values in enumerate(table.values.T):
+        if table.words(column) & {"i", "q"} and not np.isfinite(values).any():
+            raise LifesignError(f"column {table.label(column)} holds no numbers; see --columns")
     if len(rest) == 1:
         return rest
     if not rest:
@@ -148,6 +151,8 @@ def _by_the_clock(
             f"column {table.label(clock)} was taken as time in seconds, which gives "
             f"{rate_hz:.4g} Hz; if that is wrong, use --fs"
         )
+    if unstamped := np.count_nonzero(~stamped & np.isfinite(values).any(axis=1)):
+        warnings.append(f"{unstamped} rows have no time, and were left out")
     spaced = np.full((slots[-1] + 1, values.shape[1]), np.nan)
     spaced[slots] = values[stamped]
     return spaced, rate_hz

@@ -22,6 +22,7 @@ from lifesign.recording import Floats, Recording
 
 OUR_COMMENT = "# lifesign "
 SNIFFED_LINES = 200
+UNIT = re.compile(r"[(\[].*[)\]]|[mµμun]?s|[mµμu]?V|[Ss]econds?|Volts?|counts")
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -114,9 +115,21 @@ def _sniff(lines: list[str]) -> _Dialect:
     return _Dialect(None if mostly(r"\d +[-+.\d]") or not mostly(",") else ",")
 
 
+def _refuse_thousands(cells: list[str]) -> None:
+    """Beside decimal points, a comma in a number groups thousands; 1,234 alone could be either."""
+    grouped = [
+        cell for cell in cells if re.fullmatch(r"[-+]?\d{1,3}([,.\s]\d{3})+([,.]\d+)?", cell)
+    ]
+    pointed = any(re.fullmatch(r"[-+]?\d*\.\d+", cell) for cell in cells)
+    suspects = [cell for cell in grouped if math.isnan(_number(cell)) or (pointed and "," in cell)]
+    if len(suspects) > 2:  # fewer are garbled lines
+        raise LifesignError(f"{suspects[0]!r} has a thousands separator; export plain numbers")
+
+
 def _parse(lines: list[str], stored: dict[str, Any]) -> Table:
     dialect = _sniff(lines)
     tail = lines[-SNIFFED_LINES:]
+    _refuse_thousands([cell for line in tail for cell in dialect.cells(line)])
     widths = Counter(len(dialect.cells(line)) for line in tail if dialect.is_data(line))
     width = widths.most_common(1)[0][0] if widths else 0
     first = next(
@@ -151,9 +164,7 @@ def _header(
         for row in rows
         if not any(row[width:]) and sum(map(bool, row)) >= min(2, width - 1)
     ]
-    if len(rows) > 1 and all(
-        re.fullmatch(r"|[(\[].*[)\]]|[mµμun]?[sV]|Second|Volt", c) for c in rows[-1]
-    ):
+    if len(rows) > 1 and any(map(UNIT.fullmatch, rows[-1])):
         return tuple(rows[-2]), tuple(rows[-1])
     return tuple(rows[-1]) if rows else ("",) * width, ()
 

@@ -26,13 +26,13 @@ def clues(views: Views, steps: Steps) -> Clues:
     repeats = [
         _repeats(view, steps, memory, penalty)
         for view, memory, penalty in (
-            (views.white, 16, 4.0),
+            (views.white, 16, 2.5),
             (views.white, 64, 7.0),
             (views.white, 128, None),
-            (views.plain, 16, 3.5),
-            (views.plain, 64, 3.5),
-            (views.speed, 16, 3.5),
-            (views.speed, 64, 3.5),
+            (views.plain, 16, 1.5),
+            (views.plain, 64, 3.0),
+            (views.speed, 16, 1.5),
+            (views.speed, 64, 2.0),
         )
     ]
     if views.turn is None:
@@ -41,7 +41,7 @@ def clues(views: Views, steps: Steps) -> Clues:
     else:
         turn = _Spectra(views.turn, steps, 160)
         lines += [turn.full(), turn.dwell(), turn.last(72)]
-        repeats += [_repeats(views.turn, steps, memory, 3.5) for memory in (16, 64)]
+        repeats += [_repeats(views.turn, steps, 16, 1.5), _repeats(views.turn, steps, 64, 2.0)]
     context = [
         np.log2(np.minimum(steps + 1, FULL_DWELL_STEPS) / 80) / 2,
         np.full(len(steps), len(views.white) - 1.0),

@@ -22,7 +22,11 @@ def echo(
     if person.breathing is not None:
         chest_mm, breathing_bpm = _breaths(rng, time_s, person.breathing)
     pulse_mm = person.heart_mm * _heartbeats(rng, time_s, person.heart_bpm)
-    body_mm = person.sway_mm * slow(rng, count, rate_hz, 20.0) if person.sway_mm else 0.0
+
+    def sway_mm() -> Floats | float:
+        return person.sway_mm and person.sway_mm * slow(rng, count, rate_hz, person.sway_s)
+
+    body_mm = sway_mm()
     moving = sum((_window(time_s, span) for span in person.movements_s), np.zeros(count))
 
     total = np.zeros(count, dtype=complex)
@@ -31,6 +35,8 @@ def echo(
         if part:
             size, depth, lag_s, phase = rng.uniform((0.2, 0.2, -0.3, 0), (0.9, 1.2, 0.3, 2 * np.pi))
         range_mm = depth * np.interp(time_s - lag_s, time_s, chest_mm) + pulse_mm + body_mm
+        if part:
+            range_mm += 0.5 * sway_mm()
         if person.movements_s:
             speed_mm_s = 2 * MOVEMENT_MM * moving * slow(rng, count, rate_hz, 0.5)
             range_mm = range_mm + np.cumsum(speed_mm_s) / rate_hz
@@ -64,7 +70,11 @@ def _breaths(
 
     index = np.searchsorted(starts, time_s, side="right") - 1
     progress = (time_s - starts[index]) / periods[index]
-    angle = np.interp(progress, (0, model.inhale_share, 1 - model.rest_share), (0, 1, 2)) * np.pi
+    moving = 1 - model.rest_share
+    inhale = model.inhale_share * np.exp(model.shape_variation * rng.standard_normal(count))
+    inhale = np.minimum(inhale, 0.8 * moving)[index]
+    exhaled = np.clip((progress - inhale) / (moving - inhale), 0, 1)
+    angle = np.pi * (np.minimum(progress / inhale, 1) + exhaled)
     position = depths[index] * (1 - np.cos(angle)) / 2 - model.depth_mm / 2
     taken = (starts < time_s[-1]) & (depths > 0)
     return position, float(60 / np.median(periods[taken])) if taken.any() else None

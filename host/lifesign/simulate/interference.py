@@ -200,6 +200,7 @@ def pulse_only(rng: Rng) -> Scene:
         heart_bpm=rng.uniform(55, 130),
         heart_mm=rng.uniform(0.1, 0.6),
         sway_mm=log_uniform(rng, 0.01, 0.5),
+        sway_s=20,
         level_db=rng.uniform(0, 35),
     )
     return replace(scene, person=person)

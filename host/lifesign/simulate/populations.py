@@ -35,9 +35,6 @@ EMPTY: dict[str, Population] = {
     "folded mains": partial(interference.disturbed, make=interference.mains),
     "warm-up drift": partial(interference.disturbed, make=interference.warm_up),
     "shaped noise": partial(interference.disturbed, make=interference.rumble),
-    "random reflector": partial(
-        interference.disturbed, make=partial(interference.rumble, reflector=True)
-    ),
     "fan blades": partial(interference.disturbed, make=interference.fan),
     "pulse only": interference.pulse_only,
     "plain noise": interference.plain_noise,
@@ -60,9 +57,12 @@ OCCUPIED: dict[str, Population] = {
 }
 
 
-# These repeat at a breathing rate, so no false-alarm rate is promised for them.
+# These move much as a chest does, so no false-alarm rate is promised for them.
 LOOK_ALIKES: dict[str, Population] = {
     "branch at 0.15-0.6 Hz": interference.slow_branch,
+    "random reflector": partial(
+        interference.disturbed, make=partial(interference.rumble, reflector=True)
+    ),
     "fan head that sweeps": partial(
         interference.disturbed, make=partial(interference.fan, head_in_view=True)
     ),

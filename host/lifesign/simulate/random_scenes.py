@@ -56,7 +56,8 @@ def irregular_breathing(rng: Rng) -> Breathing:
         steady_breathing(rng, (8, 26)),
         period_variation=rng.uniform(0.05, 0.2),
         depth_variation=rng.uniform(0.1, 0.3),
-        wander=rng.uniform(0.02, 0.08),
+        wander=rng.uniform(0.02, 0.1),
+        shape_variation=rng.uniform(0, 0.2),
         rest_share=rng.uniform(0, 0.35),
     )
 
@@ -87,10 +88,11 @@ def indoor_survivor(rng: Rng) -> Scene:
     person = Person(
         breathing=replace(breathing, depth_mm=rng.uniform(1, 8)),
         heart_bpm=rng.uniform(55, 100),
-        heart_mm=rng.uniform(0.05, 0.4),
-        level_db=rng.uniform(20, 40),
+        heart_mm=rng.uniform(0.05, 0.5),
+        level_db=rng.uniform(12, 40),
         phase_rad=rng.uniform(0, 2 * np.pi),
-        sway_mm=log_uniform(rng, 0.2, 2),
+        sway_mm=log_uniform(rng, 0.2, 3),
+        sway_s=log_uniform(rng, 3, 20),
         parts=int(rng.integers(1, 5)),
     )
     front_end = replace(

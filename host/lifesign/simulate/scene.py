@@ -48,6 +48,8 @@ class Breathing:
     wander: float = 0.02
     """Slow change of the rate, over about ten breaths."""
     inhale_share: float = 0.4
+    shape_variation: float = 0.0
+    """Of each breath's share of breathing in."""
     rest_share: float = 0.1
     """Share of each breath spent still, after breathing out."""
     waxing: float = 0.0
@@ -71,8 +73,9 @@ class Person:
     """Echo phase at mid-breath. A single channel has its null points at 0 and pi."""
     sway_mm: float = 0.0
     """Slow shifting of the whole body, RMS."""
+    sway_s: float = 20.0
     parts: int = 1
-    """Echoes from the torso. Each after the first has its own phase, depth and lag."""
+    """Echoes from the torso. Each after the first has its own phase, depth, lag and sway."""
     movements_s: tuple[Span, ...] = ()
     present_s: Span | None = None
     """When the radar points at the person; None for throughout."""

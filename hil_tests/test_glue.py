@@ -7,7 +7,8 @@ import sys
 import numpy as np
 import pytest
 
-from lifesign import Detector, DetectorSettings
+from lifesign import ChainSettings, Detector, DetectorSettings
+from lifesign.core import chain
 from lifesign.device.build import Firmware
 from lifesign.device.emulator import emulator
 from lifesign.device.link import Link
@@ -154,6 +155,17 @@ def test_the_native_module_for_stock_boards_gives_the_same_bits_on_this_processo
         reports = [
             python.eval(f"core.detector_push(state, array.array('h', {b}), 80)") for b in blocks
         ]
+        python.exec(
+            "del state\nstate = bytearray(core.CHAIN_SIZE)\nring = array.array('h', range(7200))\n"
+            "for n in range(7200): ring[n] = n * n % 997\n"
+            "core.chain_start(state, array.array('i', core.chain_defaults()), ring, 0, 2000)\n"
+            "while core.chain_step(state): pass"
+        )
+        snr_q16 = python.eval("core.chain_status(state)[6]")
+    assert (
+        snr_q16
+        == 2**16 * chain.run(np.arange(2000) ** 2 % 997, ChainSettings(), use_fir=False).snr_db
+    )
     assert [report[3] / 256 for report in reports[4:]] == [
         r.evidence for r in Detector().push(samples)[4:]
     ]

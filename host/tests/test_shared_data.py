@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from lifesign import Recording, Truth, Verdict, analyze, load
-from lifesign.evaluate.trials import trial_of
+from lifesign import Verdict, analyze, load
+from outside_data import outdoor_trials
 
 
 @pytest.mark.parametrize(
@@ -29,26 +29,8 @@ def test_real_empty_scenes_give_no_breathing_and_no_rate(shared, name, columns):
     assert (result.verdict, result.breathing_bpm) == (Verdict.NO_SIGN, None)
 
 
-@pytest.fixture(scope="module")
-def outdoor(shared):
-    scenes = dict(np.load(shared / "scenes" / "outdoor-24ghz.npz"))
-
-    def trials(group):
-        chosen = scenes["group"] == group
-        return [
-            trial_of(
-                Recording(samples=counts, sample_rate_hz=40, truth=Truth(breathing_bpm=rate_bpm))
-            )
-            for counts, rate_bpm in zip(
-                scenes["counts"][chosen], scenes["breathing_bpm"][chosen], strict=True
-            )
-        ]
-
-    return trials
-
-
-def test_at_most_1_percent_of_empty_outdoor_scenes_alarm(outdoor):
-    trials = outdoor("empty")
+def test_at_most_1_percent_of_empty_outdoor_scenes_alarm(shared):
+    trials = outdoor_trials(shared, "empty")
     assert np.mean([t.found for t in trials]) <= 0.01
     assert all(t.found or t.result.breathing_bpm is None for t in trials)
 
@@ -63,8 +45,8 @@ def test_at_most_1_percent_of_empty_outdoor_scenes_alarm(outdoor):
         ("patient+0dB", 0.75, 180, 0.85, 2),
     ],
 )
-def test_outdoor_people_are_found(outdoor, group, found, delay_s, right, within_bpm):
-    trials = outdoor(group)
+def test_outdoor_people_are_found(shared, group, found, delay_s, right, within_bpm):
+    trials = outdoor_trials(shared, group)
     assert np.mean([t.found for t in trials]) >= found
     assert np.median([t.delay_s for t in trials]) <= delay_s
     assert np.mean([t.rate_within(within_bpm) for t in trials if t.found]) >= right

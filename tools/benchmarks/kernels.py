@@ -35,6 +35,7 @@ class Figures:
 
 
 def _figures(cpu: Cpu, cost: Cost, state_bytes: int, accuracy_db: float | None) -> Figures:
+    _check(accuracy_db is None or accuracy_db > 12, "it is nothing like the float reference's")
     return Figures(cost, cpu.flash_bytes, state_bytes + cpu.stack_bytes, accuracy_db)
 
 

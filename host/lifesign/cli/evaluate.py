@@ -48,7 +48,7 @@ def evaluate(
 
 evaluate.__doc__ = "\n".join(
     [
-        "Run a seeded Monte Carlo study on simulated scenes, on all cores.\n\n\b\nStudies:",
+        "Run a seeded Monte Carlo study, on all cores.\n\n\b\nStudies:",
         *(f"  {name:11}{about}" for name, (about, _) in STUDIES.items()),
         "\n\b\nExamples:",
         "  lifesign evaluate li2015",

@@ -18,7 +18,7 @@ def firmware(
         Path, typer.Option("--output", "-o", metavar="DIR", help="Where the files go.")
     ] = Path("build/firmware"),
 ) -> None:
-    """Build the STM32F407 image, and the package for stock MicroPython.
+    """Build the image, and the package for stock MicroPython.
 
     It needs make, gcc and the ARM cross-compiler. The first build fetches MicroPython's source
     with pip.
@@ -45,7 +45,7 @@ def flash(
         ),
     ] = False,
 ) -> None:
-    """Build the image if needed, program the chip, verify it and start it.
+    """Build if needed, program the chip, verify and start it.
 
     \b
     Examples:

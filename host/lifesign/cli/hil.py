@@ -25,7 +25,7 @@ def hil(
         typer.Option(metavar="FILE.bin", help="Emulate this, and not the current build."),
     ] = None,
 ) -> None:
-    """Hold the sensor against the host core, bit for bit, and both against float.
+    """Check the sensor against the host core and against float.
 
     \b
     Examples:

@@ -100,7 +100,5 @@ def _with_person(scene: Scene, breathing: dict[str, Any], echo: dict[str, Any]) 
 def truth_in_words(truth: Truth | None) -> str:
     if truth is None or truth.breathing_bpm is None:
         return "in truth, nobody breathes"
-    level = (
-        "" if truth.level_db is None else f", at {round(truth.level_db):+d} dB against the clutter"
-    )
+    level = "" if truth.level_db is None else f", at {round(truth.level_db)} dB against the clutter"
     return f"in truth, {truth.breathing_bpm:.1f} breaths a minute{level}"

@@ -26,8 +26,9 @@ bool ls_baseline(const int16_t *in, uint32_t count, uint32_t span, int16_t *out,
     for (uint32_t n = 0; n < count; n++) {
         peak = ls_max(peak, (int32_t)ls_abs(residual(in, n, span, &sum)));
     }
-    int32_t shift = ls_bit_length((uint32_t)peak) - LS_BLOCK_BITS;
-    shift += ls_scale(peak, shift) == 1 << LS_BLOCK_BITS; /* rounding must not take the last bit */
+    int32_t shift = ls_clamp(ls_bit_length((uint32_t)peak), 0, 31) - LS_BLOCK_BITS;
+    shift += shift > 0 &&
+             ls_round(peak, shift) == 1 << LS_BLOCK_BITS; /* rounding must not take the last bit */
     sum = 0;
     for (uint32_t n = 0; n < count; n++) {
         const int32_t value = residual(in, n, span, &sum);

@@ -89,8 +89,8 @@ void ls_repeats_read(const ls_repeats_t *repeats, int16_t (*rows)[LS_GRID]) {
     for (size_t t = 0; t < LS_LAG_TRACKS; t++) {
         const int32_t *score = repeats->score[t];
         const int32_t energy = score[0] + (LS_ONE_Q16 / 2 << tracks[t].memory);
-        const int32_t shift = ls_max(ls_bit_length((uint32_t)energy) - 15, 1);
-        const int64_t inverse = (1 << 30) / ls_round(energy, shift);
+        const int32_t shift = ls_clamp(ls_bit_length((uint32_t)energy) - 15, 1, 16);
+        const int64_t inverse = (1 << 30) / ls_max(ls_round(energy, shift), 1);
         for (size_t point = 0; point < LS_GRID; point++) {
             const uint8_t *lags = ls_grid_lags[point];
             int32_t best = lags[0] == 0 ? 0 : score[lags[0]];

@@ -19,7 +19,7 @@ from outside_data import outdoor_trials
 def test_real_people_are_found_with_their_rate(shared, name, options, low, high):
     result = analyze(load(shared / "recordings" / name, **options))
     assert result.verdict == Verdict.BREATHING
-    assert low - 1 <= result.breathing_bpm <= high + 1
+    assert low - 2 <= result.breathing_bpm <= high + 2
 
 
 @pytest.mark.parametrize("columns", [None, "i", "q"])

@@ -26,21 +26,24 @@ COMPANY = (
     interference.mains,
     interference.warm_up,
 )
-EMPTY = populations.EMPTY | {
-    name: populations.LOOK_ALIKES[name] for name in ("random reflector", "fan head that sweeps")
-}
-# Against 1 for each population that is not named: the harder, the more of it.
+# The harder a kind of empty scene, the more of it.
 EMPTY_SHARES = {
     "wind": 13.0,
-    "shaped noise": 5.0,
-    "random reflector": 0.8,
-    "motor": 2.5,
-    "pulse only": 2.0,
+    "wind, AC-coupled": 1.0,
+    "bumps": 1.0,
+    "steps": 1.0,
+    "spikes": 1.0,
     "passers-by": 1.5,
+    "motor": 2.5,
     "folded mains": 1.5,
+    "warm-up drift": 1.0,
+    "shaped noise": 5.0,
+    "fan blades": 0.6,
+    "pulse only": 2.0,
     "plain noise": 0.4,
     "last bit": 0.6,
-    "fan blades": 0.6,
+    "random reflector": 0.8,
+    "fan head that sweeps": 1.0,
 }
 
 
@@ -69,8 +72,9 @@ def example(seed: int) -> tuple[Recording, Span]:
 
 
 def _empty(rng: Rng) -> Scene:
-    shares = np.array([EMPTY_SHARES.get(name, 1.0) for name in EMPTY])
-    return list(EMPTY.values())[rng.choice(len(shares), p=shares / shares.sum())](rng)
+    shares = np.array(list(EMPTY_SHARES.values()))
+    name = list(EMPTY_SHARES)[rng.choice(len(shares), p=shares / shares.sum())]
+    return (populations.EMPTY | populations.LOOK_ALIKES)[name](rng)
 
 
 def _breathing(rng: Rng) -> Breathing:

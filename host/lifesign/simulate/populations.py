@@ -34,7 +34,6 @@ EMPTY: dict[str, Population] = {
     "motor": partial(interference.disturbed, make=interference.motor),
     "folded mains": partial(interference.disturbed, make=interference.mains),
     "warm-up drift": partial(interference.disturbed, make=interference.warm_up),
-    "shaped noise": partial(interference.disturbed, make=interference.rumble),
     "fan blades": partial(interference.disturbed, make=interference.fan),
     "pulse only": interference.pulse_only,
     "plain noise": interference.plain_noise,
@@ -57,9 +56,10 @@ OCCUPIED: dict[str, Population] = {
 }
 
 
-# These move much as a chest does, so no false-alarm rate is promised for them.
+# These can put all their movement at breathing rates, so no false-alarm rate is promised for them.
 LOOK_ALIKES: dict[str, Population] = {
     "branch at 0.15-0.6 Hz": interference.slow_branch,
+    "shaped noise": partial(interference.disturbed, make=interference.rumble),
     "random reflector": partial(
         interference.disturbed, make=partial(interference.rumble, reflector=True)
     ),

@@ -12,11 +12,10 @@ import numpy as np
 
 from lifesign import Recording, Truth, analyze, load
 from lifesign.evaluate.detection import PEOPLE_COLUMNS, people_row
+from lifesign.evaluate.runner import percent
 from lifesign.evaluate.trials import Trial, trial_of
 from lifesign.findings import Table
 from lifesign.report.findings import markdown
-
-TOLERANCES_BPM = {"empty": 0.0, "person": 1.5, "patient": 2.0}
 
 
 def outdoor_trials(folder: Path, group: str) -> list[Trial]:
@@ -33,11 +32,12 @@ def outdoor_trials(folder: Path, group: str) -> list[Trial]:
 def outdoor(folder: Path) -> Table:
     groups = dict.fromkeys(np.load(folder / "scenes" / "outdoor-24ghz.npz")["group"].tolist())
     rows = [
-        people_row(
-            group, outdoor_trials(folder, group), TOLERANCES_BPM[group.rstrip("+-0123456789dB")]
-        )
+        people_row(group, outdoor_trials(folder, group), 2.0 if "patient" in group else 1.5)
         for group in groups
+        if group != "empty"
     ]
+    alarms = [trial.found for trial in outdoor_trials(folder, "empty")]
+    rows.append(("empty", str(len(alarms)), percent(sum(alarms), len(alarms), 2), "", ""))
     return Table(title="Outdoor scenes from another simulator", columns=PEOPLE_COLUMNS, rows=rows)
 
 

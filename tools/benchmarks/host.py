@@ -21,7 +21,7 @@ BATCH = 1000
 
 
 def _best_ms(work: Callable[[], object]) -> float:
-    return 1000 * min(timeit.repeat(work, number=1, repeat=7))
+    return 1000 * min(timeit.repeat(work, number=1, repeat=25))
 
 
 def _batch_s(recording: lifesign.Recording) -> float:

@@ -37,6 +37,9 @@ def detector_tables() -> str:
         c_array("uint8_t", "ls_taps", model.taps()),
         c_array("int32_t", "ls_thresholds_q8", fitted.thresholds * 2**8),
     ]
+    row, point = model.taps()[-1]
+    if row == len(model.TAPS) - 1 and point + len(model.RATES_BPM) > len(model.GRID_HZ):
+        raise SystemExit("a tap of the last row would read beyond the clues")
     for number, (weights, biases) in enumerate(fitted.layers, 1):
         largest_input = model.CLUE_LIMIT if number == 1 else model.ACTIVATION_LIMIT
         largest_sum = np.max(np.abs(weights).sum(axis=1) * largest_input + np.abs(biases) + 1)

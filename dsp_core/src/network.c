@@ -22,10 +22,33 @@ static inline void layer(const int16_t *weights, const int32_t *biases, const in
     }
 }
 
-static void gather(const ls_clues_t *clues, int32_t rate, int16_t *in) {
+/* Where each tap reads for the lowest rate. A tap that runs off the grid reads 0 from then on. */
+typedef struct {
+    uint16_t places[LS_TAPS];
+    uint8_t short_taps[LS_TAPS];
+    size_t short_count;
+} taps_t;
+
+static void locate(taps_t *taps) {
+    taps->short_count = 0;
     for (size_t tap = 0; tap < LS_TAPS; tap++) {
-        const int32_t point = rate + ls_taps[tap][1];
-        in[tap] = point < LS_GRID ? clues->rows[ls_taps[tap][0]][point] : (int16_t)0;
+        taps->places[tap] = (uint16_t)(ls_taps[tap][0] * LS_GRID + ls_taps[tap][1]);
+        if (ls_taps[tap][1] + LS_RATES > LS_GRID) {
+            taps->short_taps[taps->short_count++] = (uint8_t)tap;
+        }
+    }
+}
+
+static inline void gather(const ls_clues_t *clues, const taps_t *taps, int32_t rate, int16_t *in) {
+    const int16_t *flat = (const int16_t *)clues->rows + rate;
+#pragma GCC unroll 7
+    for (size_t tap = 0; tap < LS_TAPS; tap++) {
+        in[tap] = flat[taps->places[tap]];
+    }
+    for (size_t i = 0; i < taps->short_count; i++) {
+        if (ls_taps[taps->short_taps[i]][1] + rate >= LS_GRID) {
+            in[taps->short_taps[i]] = 0;
+        }
     }
     for (size_t i = 0; i < LS_CONTEXT; i++) {
         in[LS_TAPS + i] = clues->context[i];
@@ -35,11 +58,13 @@ static void gather(const ls_clues_t *clues, int32_t rate, int16_t *in) {
 
 LS_VECTORISED
 void ls_network(const ls_clues_t *clues, int32_t *odds) {
+    taps_t taps;
+    locate(&taps);
     for (int32_t rate = 0; rate < LS_RATES; rate++) {
         int16_t in[LS_INPUTS] LS_WORD_ALIGNED;
         int16_t first[LS_FIRST] LS_WORD_ALIGNED;
         int16_t second[LS_SECOND];
-        gather(clues, rate, in);
+        gather(clues, &taps, rate, in);
         layer((const int16_t *)ls_weights_1, ls_biases_1, in, LS_INPUTS, LS_FIRST, first);
         layer((const int16_t *)ls_weights_2, ls_biases_2, first, LS_FIRST, LS_SECOND, second);
         const int32_t sum = (int32_t)ls_dot(ls_weights_3[0], second, LS_SECOND);

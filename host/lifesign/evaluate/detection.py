@@ -88,7 +88,8 @@ def false_alarms(runner: Runner, *, iq: bool) -> Table:
         title=f"False alarms in 3 minutes, {CHANNELS[iq]}",
         columns=("Scenes", "Count", *(f"Set to {100 * rate:g}%" for rate in FALSE_ALARM_RATES)),
         rows=rows,
-        note="* These can put all their power at breathing rates. The setting does not hold for them.",
+        note="* These can put all their power at breathing rates. "
+        "The setting does not hold for them.",
     )
 
 

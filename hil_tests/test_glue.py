@@ -145,9 +145,10 @@ def test_the_native_module_for_stock_boards_gives_the_same_bits_on_this_processo
     module = (Firmware().package() / "lifecore.mpy").read_bytes()
     samples = scene("indoors", 12)
     with repl(port) as python:
-        python.exec(f"import _board, array\ndata = bytearray({len(module)})")
+        python.exec(f"import _board, array, gc\ndata = bytearray({len(module)})")
         for at in range(0, len(module), 1024):
             piece = module[at : at + 1024]
+            python.exec("gc.collect()")  # or scraps would split the heap
             python.exec(f"data[{at}:{at + len(piece)}] = bytes.fromhex('{piece.hex()}')")
         python.exec("core = _board.load_mpy(data)\ndel data\nstate = bytearray(core.DETECTOR_SIZE)")
         python.exec("core.detector_init(state, 1, 1)")

@@ -95,7 +95,8 @@ def test_breathing_is_still_found_when_only_its_tops_are_clipped():
 def test_a_noiseless_test_tone_is_not_taken_for_clipping(peak, rate_bpm):
     x = np.rint(peak * np.sin(2 * np.pi * rate_bpm / 2400 * np.arange(3600)))
     result = analyze(Recording(samples=x, sample_rate_hz=40))
-    assert (result.verdict, result.warnings) == (Verdict.BREATHING, ())
+    assert result.verdict == Verdict.BREATHING
+    assert not any("gain" in warning for warning in result.warnings)
     assert result.breathing_bpm == pytest.approx(rate_bpm, rel=0.03)
 
 

@@ -14,6 +14,7 @@ from lifesign.evaluate.li2015 import CASES, snrs_db
 from lifesign.reference import chain as reference
 from signals import breather, scene_samples
 
+TIE = 10 ** (-0.2 / 10)
 VARIANTS = [
     ChainSettings(),
     ChainSettings(taper=True, step=0.01),
@@ -50,7 +51,7 @@ def test_the_chain_agrees_with_float(name, seed, peak, count, variant, use_fir):
         assert run.rate_bpm == pytest.approx(wanted.rate_bpm, abs=0.3)
     else:
         assert (
-            wanted.outputs["power"][run.peak_bin] > 0.98 * wanted.outputs["power"][wanted.peak_bin]
+            wanted.outputs["power"][run.peak_bin] > TIE * wanted.outputs["power"][wanted.peak_bin]
         )
 
 

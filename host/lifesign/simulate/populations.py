@@ -17,6 +17,7 @@ from lifesign.simulate.random_scenes import (
     irregular_breathing,
     steady_breathing,
     survivor,
+    survivor_at_null_point,
     windy,
 )
 from lifesign.simulate.rendering import render
@@ -44,6 +45,7 @@ OCCUPIED: dict[str, Population] = {
     "person +10 dB": partial(survivor, level_db=10),
     "person 0 dB": partial(survivor, level_db=0),
     "person -5 dB": partial(survivor, level_db=-5),
+    "null point +10 dB": partial(survivor_at_null_point, level_db=10),
     "irregular +10 dB": partial(survivor, level_db=10, breathing=irregular_breathing),
     "irregular 0 dB": partial(survivor, level_db=0, breathing=irregular_breathing),
     "5-8 a minute +10 dB": partial(

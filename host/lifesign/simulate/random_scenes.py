@@ -82,6 +82,13 @@ def survivor(
     return replace(scene, wind=wind, person=person)
 
 
+def survivor_at_null_point(rng: Rng, level_db: float) -> Scene:
+    """At a single channel's worst distance, and staying there."""
+    scene = survivor(rng, level_db)
+    assert scene.person is not None
+    return replace(scene, person=replace(scene.person, phase_rad=rng.choice([0, np.pi]), sway_mm=0))
+
+
 def indoor_survivor(rng: Rng) -> Scene:
     """A plain echo of an untidy breather: several parts, a shifting body, 24 or 60 GHz."""
     breathing = replace(irregular_breathing(rng), waxing=rng.choice([0, 0, 0.5, 0.9]))

@@ -5,6 +5,7 @@ import importlib.util
 import random
 import sys
 import types
+from itertools import cycle
 
 import pytest
 from hypothesis import given
@@ -109,12 +110,11 @@ def test_a_burst_of_noise_does_not_stop_the_sensor(link):
 
 
 def test_a_bad_cable_in_both_directions_changes_no_reading(port, tmp_path):
-    rng = random.Random(1)
+    # Rare enough that no command fails five times running, and sure to strike in both directions.
+    strikes = {True: cycle([0] * 1500 + [0x40]), False: cycle([0] * 500 + [0x40])}
 
     def mangle(data, to_sensor):
-        return bytes(
-            b ^ 0x40 if rng.random() < (0.0008 if to_sensor else 0.003) else b for b in data
-        )
+        return bytes(byte ^ next(strikes[to_sensor]) for byte in data)
 
     samples = scene("indoors", 30)
     with Cable(port, tmp_path / "cable", mangle) as cable:

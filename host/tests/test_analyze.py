@@ -142,6 +142,7 @@ def test_cut_counts_from_the_first_sample_and_moves_the_gaps():
     ("call", "cause"),
     [
         (lambda: verdict(noise(60), 2), "too low"),
+        (lambda: verdict(noise(60), 1e9), "too high"),
         (lambda: verdict(noise(60), float("nan")), "sample_rate_hz"),
         (lambda: verdict([1.0, np.inf]), "infinity"),
         (lambda: verdict(np.ones((9, 2))), "flat array"),

@@ -31,7 +31,9 @@ def simulate(
     iq: Annotated[
         bool, typer.Option("--iq", help="I and Q, with some offset and imbalance.")
     ] = False,
-    rate_bpm: Annotated[float | None, typer.Option(metavar="BPM", help="Breaths a minute.")] = None,
+    rate_bpm: Annotated[
+        float | None, typer.Option(min=1, max=200, metavar="BPM", help="Breaths a minute.")
+    ] = None,
     depth_mm: Annotated[
         float | None, typer.Option(metavar="MM", help="Chest movement, peak to peak.")
     ] = None,

@@ -13,6 +13,7 @@ from lifesign.recording import Floats, Recording
 from lifesign.settings import SAMPLE_RATE_HZ
 
 LOWEST_RATE_HZ = 5.0
+HIGHEST_RATE_HZ = 1e6
 FULL_SCALE = 32768
 LONG_GAP_S = 2.0
 # Without known rails, an extreme value that holds this share of all samples is taken for one.
@@ -36,6 +37,11 @@ def to_stream(recording: Recording) -> Stream:
     if rate_hz < LOWEST_RATE_HZ * 0.99:
         raise LifesignError(
             f"a sample rate of {rate_hz:g} Hz is too low; record at {LOWEST_RATE_HZ:g} Hz or more, "
+            "or correct the rate with --fs"
+        )
+    if rate_hz > HIGHEST_RATE_HZ:
+        raise LifesignError(
+            f"a sample rate of {rate_hz:g} Hz is too high; decimate to 1 MHz or less, "
             "or correct the rate with --fs"
         )
     channels = np.ascontiguousarray(recording.samples).view(float).reshape(-1, 1 + recording.is_iq)

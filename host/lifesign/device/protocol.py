@@ -14,6 +14,8 @@ VERSION = 1
 BAUD = 115200
 LONGEST = 320
 SEQUENCES = 2**16
+# The keys of `health` that count the sensor's own faults.
+FAULT_COUNTERS = ("overruns", "bytes_lost", "crashes")
 _LINE = re.compile(rb"\$((\d{1,5}) ([a-z]+)((?: \w+=[!-<>-~]*)*))\*([0-9A-F]{4})")
 
 

@@ -11,14 +11,13 @@ import numpy as np
 
 from lifesign.core.native import Int16s
 from lifesign.device.link import Link, LinkError
-from lifesign.device.protocol import Message
+from lifesign.device.protocol import FAULT_COUNTERS, Message
 from lifesign.result import Reading
 from lifesign.settings import SAMPLE_RATE_HZ
 
 SILENCE_S = 3.0
 RETRY_S = 0.5
 FED_FRAMES = 10
-COUNTERS = ("overruns", "bytes_lost", "crashes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +59,7 @@ class Watch:
         self._next = 0  # the first frame not yet seen
         self._heard_s: float | None = None
         self._last_frame = math.inf
-        self._counters = dict.fromkeys(COUNTERS, "0")
+        self._counters = dict.fromkeys(FAULT_COUNTERS, "0")
 
     def events(self, duration_s: float | None = None) -> Iterator[Event]:
         """Failing to reach the sensor is an error at first. Later it is waited out."""
@@ -143,7 +142,7 @@ class Watch:
         elif message.word == "restart":
             yield Restart(at, message.text("why"))
         elif message.word == "health":
-            for name in COUNTERS:
+            for name in FAULT_COUNTERS:
                 if message.text(name) not in (self._counters[name], "0", "-"):
                     yield Notice(f"the sensor counts {message.text(name)} {name.replace('_', ' ')}")
                 self._counters[name] = message.text(name)

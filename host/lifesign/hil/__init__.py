@@ -6,14 +6,13 @@ import time
 from dataclasses import dataclass
 
 from lifesign.device.build import Firmware
+from lifesign.device.protocol import FAULT_COUNTERS
 from lifesign.device.target import Target
 from lifesign.errors import LifesignError
 from lifesign.hil.cases import CASES
 from lifesign.hil.checks import Check
 
 __all__ = ["CASES", "Outcome", "run_case"]
-
-FAULT_COUNTERS = ("overruns", "bytes_lost", "crashes")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from lifesign import load
+
 ROOT = Path(__file__).resolve().parent
 
 settings.register_profile(
@@ -46,3 +48,15 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def loaded(tmp_path):
+    """Loads text or bytes from a file. Only their contents can tell their format."""
+
+    def write_and_load(content, **options):
+        path = tmp_path / "table.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load(path, **options)
+
+    return write_and_load

@@ -12,6 +12,7 @@ import pytest
 import sigmf
 
 import lifesign
+from lifesign.io.metadata import encode_reading
 from lifesign.io.recorder import Recorder
 from rig import PATIENCE_S, Cable
 
@@ -32,6 +33,10 @@ def monitor(tmp_path, image):
     for process in started:
         process.kill()
         process.communicate()
+
+
+def replayed(folder):
+    return list(map(encode_reading, lifesign.analyze(lifesign.load(folder / "run")).timeline))
 
 
 def read_until(process, wanted):
@@ -60,7 +65,7 @@ def test_a_replay_of_the_recording_gives_the_live_readings(cli, tmp_path, image,
     )
     live = [json.loads(line) for line in done.stdout.splitlines()]
     assert (done.returncode, len(live), live[-1]["verdict"]) == (0, 15, "breathing")
-    assert live == [vars(r) for r in lifesign.analyze(lifesign.load(tmp_path / "run")).timeline]
+    assert live == replayed(tmp_path)
     sigmf.fromfile(tmp_path / "run.sigmf-meta").validate()
 
 
@@ -122,13 +127,14 @@ def test_it_reconnects_and_marks_what_was_lost_as_a_gap(monitor, port, tmp_path,
     recording = lifesign.load(tmp_path / "run")
     start_s, stop_s = max(recording.gaps_s, key=lambda gap: gap[1] - gap[0])
     assert lost["verdict"] == "fault"
+    assert [reading in replayed(tmp_path) for reading in (before, after)] == [True, True]
     assert before["time_s"] <= start_s < stop_s <= after["time_s"] <= recording.duration_s
     # Behind a pulled cable the sensor went on with its dwell, and its count is the file's time.
     assert (after["dwell_s"] == after["time_s"]) == (mishap == "pulled cable")
 
 
 def test_the_recorder_fills_and_marks_gaps_and_is_whole_after_every_block(tmp_path):
-    recorder = Recorder(tmp_path / "run", 24.0)
+    recorder = Recorder(tmp_path / "run", 24.0, 0.01)
     recorder.restart(0, "set")
     assert list(tmp_path.iterdir()) == []
     for at in (10, 20, 60):

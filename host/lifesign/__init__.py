@@ -1,28 +1,47 @@
 """Tell by radar whether a person is breathing. Not a certified medical device.
 
-Only the names exported here, and those of `lifesign.simulate`, are public.
+Only the names exported here, and those of `lifesign.simulate` and `lifesign.estimate`,
+are public.
 """
 
 from lifesign.core.detector import Detector
 from lifesign.errors import LifesignError
+from lifesign.fmcw import FmcwRecording, Sweep
 from lifesign.io import load, save
 from lifesign.methods import analyze
 from lifesign.recording import Recording, Truth
-from lifesign.result import Reading, Result, Verdict
-from lifesign.settings import ChainSettings, DetectorSettings
+from lifesign.result import Reading, Result, StandardErrors, Target, Verdict
+from lifesign.settings import (
+    ChainSettings,
+    CyclicSettings,
+    DetectorSettings,
+    FitSettings,
+    SearchSettings,
+    SeparationSettings,
+    WindowSettings,
+)
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ChainSettings",
+    "CyclicSettings",
     "Detector",
     "DetectorSettings",
+    "FitSettings",
+    "FmcwRecording",
     "LifesignError",
     "Reading",
     "Recording",
     "Result",
+    "SearchSettings",
+    "SeparationSettings",
+    "StandardErrors",
+    "Sweep",
+    "Target",
     "Truth",
     "Verdict",
+    "WindowSettings",
     "analyze",
     "load",
     "save",

@@ -9,12 +9,52 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lifesign.errors import LifesignError
+from lifesign.result import Reading
 
 DEFAULT_CARRIER_GHZ = 24.0
+LIGHT_MM_GHZ = 299.792458
+SHORTEST_GAP_S = 0.25
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 5.0, 1e6
 
 Floats = NDArray[np.float64]
-Samples = NDArray[np.float64] | NDArray[np.complex128]
+Complexes = NDArray[np.complex128]
+Samples = Floats | Complexes
 Span = tuple[float, float]
+
+
+def radians_per_mm(carrier_ghz: float) -> float:
+    """Echo phase for a change of range: 4 pi over the wavelength."""
+    return 4 * math.pi * carrier_ghz / LIGHT_MM_GHZ
+
+
+def require_usable_rate(rate_hz: float) -> None:
+    if rate_hz < LOWEST_RATE_HZ * 0.99:
+        raise LifesignError(
+            f"a sample rate of {rate_hz:g} Hz is too low; record at {LOWEST_RATE_HZ:g} Hz or more, "
+            "or correct the rate with --fs"
+        )
+    if rate_hz > HIGHEST_RATE_HZ:
+        raise LifesignError(
+            f"a sample rate of {rate_hz:g} Hz is too high; decimate to 1 MHz or less, "
+            "or correct the rate with --fs"
+        )
+
+
+def gaps_in(missing: NDArray[np.bool_], rate_hz: float) -> tuple[Span, ...]:
+    """The runs of missing samples that are long enough to mention."""
+    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2) / rate_hz
+    return tuple((start, stop) for start, stop in edges.tolist() if stop - start >= SHORTEST_GAP_S)
+
+
+def span_within(duration_s: float, start_s: float | None, stop_s: float | None) -> Span:
+    start = 0.0 if start_s is None else start_s
+    stop = math.inf if stop_s is None else stop_s
+    if not 0 <= start < min(stop, duration_s):
+        raise LifesignError(
+            f"nothing lies between start {start:g} s and stop {stop:g} s; "
+            f"the recording runs from 0 to {duration_s:.1f} s"
+        )
+    return start, min(stop, duration_s)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +71,15 @@ class Truth:
     movements_s: tuple[Span, ...] = ()
 
 
+@dataclass(frozen=True, kw_only=True)
+class SensorLog:
+    """What a replay needs, beside the samples, to give the sensor's own verdicts."""
+
+    false_alarm_rate: float
+    readings: tuple[Reading, ...] = ()
+    """Those that rest on samples which the sensor had, but which were lost on the line."""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Recording:
     """One channel (real samples) or I and Q (complex samples), in any unit."""
@@ -42,6 +91,12 @@ class Recording:
     """The converter's lowest and highest value, where known."""
     gaps_s: tuple[Span, ...] = ()
     """Stretches that were not measured. The samples in them are filler."""
+    restarts_s: tuple[float, ...] = ()
+    """Where a new dwell begins, as for a new spot."""
+    sensor: SensorLog | None = None
+    """For a recording that `monitor` made."""
+    source_rate_hz: float | None = None
+    """The file's own rate, if it was decimated on the way in."""
     warnings: tuple[str, ...] = ()
     """What was repaired on the way in."""
     truth: Truth | None = None
@@ -77,18 +132,21 @@ class Recording:
         """The part between two times, which count from the first sample."""
         if start_s is None and stop_s is None:
             return self
-        start = 0.0 if start_s is None else start_s
-        stop = math.inf if stop_s is None else stop_s
-        if not 0 <= start < min(stop, self.duration_s):
-            raise LifesignError(
-                f"nothing lies between start {start:g} s and stop {stop:g} s; "
-                f"the recording runs from 0 to {self.duration_s:.1f} s"
-            )
-        stop = min(stop, self.duration_s)
+        start, stop = span_within(self.duration_s, start_s, stop_s)
         first, last = round(start * self.sample_rate_hz), round(stop * self.sample_rate_hz)
         gaps = tuple(
             (max(a, start) - start, min(b, stop) - start)
             for a, b in self.gaps_s
             if b > start and a < stop
         )
-        return replace(self, samples=self.samples[first:last], gaps_s=gaps, truth=None)
+        return replace(
+            self,
+            samples=self.samples[first:last],
+            gaps_s=gaps,
+            restarts_s=tuple(
+                time_s - start for time_s in self.restarts_s if start <= time_s < stop
+            ),
+            # What the sensor said rests on all of its dwell.
+            sensor=self.sensor if start == 0 else None,
+            truth=None,
+        )

@@ -25,8 +25,19 @@ class Verdict(str, Enum):
 
 
 @dataclass(frozen=True, kw_only=True)
+class StandardErrors:
+    """Of a fit's estimates, in their units. None where the estimate is."""
+
+    breathing_bpm: float | None = None
+    heart_bpm: float | None = None
+    breathing_mm: float | None = None
+    heart_mm: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Reading:
-    """What the sensor says at one moment. None means unknown."""
+    """What the sensor says at one moment, or a method says of the `dwell_s` seconds before it.
+    None means unknown."""
 
     time_s: float
     verdict: Verdict
@@ -39,6 +50,33 @@ class Reading:
     """The evidence that `breathing` needs."""
     clutter_dbfs: float | None = None
     """Typical RMS of all that moves within 0.05-4 Hz, in dB of full scale."""
+    heart_bpm: float | None = None
+    breathing_mm: float | None = None
+    heart_mm: float | None = None
+    errors: StandardErrors | None = None
+
+
+SENSOR_FIELDS = (
+    "time_s",
+    "verdict",
+    "breathing_bpm",
+    "dwell_s",
+    "evidence",
+    "threshold",
+    "clutter_dbfs",
+)
+"""Those of a Reading that the sensor gives."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """Someone whom an FMCW radar found."""
+
+    range_m: float
+    verdict: Verdict
+    breathing_bpm: float | None = None
+    heart_bpm: float | None = None
+    first_detection_s: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,3 +97,15 @@ class Result:
     """Typical RMS of all that moves within 0.05-4 Hz, in the recording's units."""
     warnings: tuple[str, ...] = ()
     timeline: tuple[Reading, ...] = ()
+    """For `auto`, the sensor's own readings. For the other methods, one for each window."""
+    pulse_timeline: tuple[Reading, ...] = ()
+    """For `auto`, the windows in which it found a pulse, which the sensor does not look for."""
+    breathing_mm: float | None = None
+    """An amplitude, so half of the depth."""
+    heart_mm: float | None = None
+    errors: StandardErrors | None = None
+    """Of one window's estimates."""
+    range_m: float | None = None
+    """For an FMCW radar: where the verdict and the rates come from."""
+    targets: tuple[Target, ...] | None = None
+    """For an FMCW radar: everyone who was found, nearest first."""

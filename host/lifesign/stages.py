@@ -4,10 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from lifesign.recording import Floats
+from lifesign.recording import Floats, Samples
 from lifesign.result import Verdict
 
 CHAIN_STAGES = ("baseline", "correlation", "filtered", "power")
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One signal on a method's way, for a picture."""
+
+    title: str
+    values: Samples
+    rate_hz: float
+    unit: str = ""
+    is_by_lag: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -87,6 +87,13 @@ def test_a_simulated_file_is_analysed_without_flags(cli, name):
         (["analyze", "person.txt", "--false-alarm-rate", "5%"], 2, "0.1, 0.01 or 0.001"),
         (["analyze", "person.txt", "--set", "taper=true"], 2, "no setting 'taper'"),
         (["analyze", "person.txt", "--method", "ale", "--set", "order=many"], 2, "order=300"),
+        (["analyze", "person.txt", "--fs", 40, "--method", "fit"], 1, "needs I and Q"),
+        (["analyze", "person.txt", "--method", "fit", "--on", "emulator"], 2, "only on the host"),
+        (["analyze", "person.txt", "--config", "absent.cfg"], 1, "this is text"),
+        (["analyze", "person.txt", "--config", "a.cfg", "--fs", 20], 2, "leave out --fs"),
+        (["analyze", "person.txt", "--report", "person.txt"], 2, "name an .html"),
+        (["simulate", "fmcw-empty", "-o", "a.csv"], 1, "a.bin"),
+        (["simulate", "empty", "-o", "a.wav"], 1, "does not write"),
         (["simulate", "moon", "-o", "a.csv"], 2, "survivor, empty"),
         (["simulate", "empty", "-o", "a.csv", "--rate-bpm", 12], 2, "nobody"),
         (["simulate", "empty", "-o", "a.csv", "--duration", 1e9], 2, "samples"),
@@ -100,6 +107,18 @@ def test_a_mistake_gets_one_line_and_its_exit_status(cli, arguments, status, cau
     assert done.returncode == status
     assert cause in done.stderr
     assert done.stderr.count("\n") == 1
+
+
+def test_a_fit_gives_amplitudes_and_a_capture_gives_targets(cli):
+    cli("simulate", "indoors", "--iq", "--depth-mm", 4, "--duration", 20, "-o", "a.csv")
+    (fitted,) = objects(cli("analyze", "a.csv", "--method", "fit", "--json"))
+    assert set(fitted) == KEYS | {"breathing_mm", "heart_mm"}
+    assert fitted["breathing_mm"] == pytest.approx(2, rel=0.15)
+    assert "a.bin and a.cfg" in cli("simulate", "fmcw-pair", "--duration", 30, "-o", "a.bin").stdout
+    (found,) = objects(cli("analyze", "a.bin", "--config", "a.cfg", "--json"))
+    assert set(found) == KEYS | {"range_m", "targets"}
+    assert [round(target["range_m"], 1) for target in found["targets"]] == [0.9, 1.9]
+    assert set(found["targets"][1]) == {"range_m", "verdict", "breathing_bpm", "heart_bpm"}
 
 
 def test_a_file_name_is_printed_as_text(cli, tmp_path):
@@ -132,10 +151,22 @@ def test_a_batch_keeps_its_order_and_shows_progress_on_a_terminal(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("study", "heading"), [("li2015", "Table 1"), ("detection", "False alarms an hour")]
+    ("study", "heading"),
+    [
+        ("li2015", "Table 1"),
+        ("detection", "False alarms an hour"),
+        ("zhang2016", "S7, 1 Hz"),
+        ("zhang2018", "10: jolts"),
+        ("fit", "Bound"),
+        ("sekak2020", "Figure 5b"),
+        ("pulse", "Median error"),
+        ("wang2020", "PCC"),
+    ],
 )
 def test_a_study_prints_its_tables(cli, tmp_path, study, heading):
     done = cli("evaluate", study, "--scenes", 2)
     assert (done.returncode, done.stderr) == (0, "")
     assert heading in done.stdout
-    assert (tmp_path / f"lifesign-{study}.png").exists() == (study == "detection")
+    assert (tmp_path / f"lifesign-{study}.png").exists() == (
+        study in ("detection", "zhang2018", "fit", "sekak2020")
+    )

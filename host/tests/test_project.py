@@ -12,8 +12,8 @@ import pytest
 from lifesign.device.build import Firmware
 
 LAYERS = [
-    {"errors", "recording", "result", "settings", "stages", "findings"},
-    {"io", "simulate", "core", "reference"},
+    {"errors", "clipping", "fmcw", "recording", "result", "settings", "stages", "findings"},
+    {"io", "simulate", "core", "reference", "estimate"},
     {"methods", "device"},
     {"evaluate", "report", "hil"},
     {"cli"},
@@ -39,7 +39,7 @@ def test_imports_flow_one_way(root):
 
 
 def test_importing_lifesign_loads_nothing_heavy():
-    heavy = {"scipy.signal", "matplotlib", "sigmf", "joblib"}
+    heavy = {"scipy.signal", "matplotlib", "sigmf", "joblib", "h5py", "pymoo", "pywt", "soundfile"}
     code = f"import sys, lifesign.cli; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 

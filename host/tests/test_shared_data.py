@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from lifesign import Verdict, analyze, load
+from lifesign import LifesignError, Verdict, analyze, load
 from outside_data import outdoor_trials
 
 
@@ -50,3 +50,30 @@ def test_outdoor_people_are_found(shared, group, found, delay_s, right, within_b
     assert np.mean([t.found for t in trials]) >= found
     assert np.median([t.delay_s for t in trials]) <= delay_s
     assert np.mean([t.rate_within(within_bpm) for t in trials if t.found]) >= right
+
+
+@pytest.mark.parametrize("method", ["auto", "bandpass", "cs-omp", "ra-dwt"])
+def test_the_real_capture_holds_one_person_at_70_cm(shared, method):
+    capture = shared / "recordings" / "iwr6843-person.bin"
+    recording = load(capture, config=capture.with_suffix(".cfg"))
+    assert recording.read(0, 1).ravel()[:2].tolist() == [-269 + 602j, -189 + 390j]
+    (person,) = analyze(recording, method).targets
+    assert (person.verdict, recording.warnings) == ("breathing", ())
+    assert person.range_m == pytest.approx(0.70, abs=0.01)
+    assert person.breathing_bpm == pytest.approx(15.2, abs=1.5)
+    with pytest.raises(LifesignError, match="does not fit"):
+        load(capture, config=shared / "formats" / "awr1642-sdk.cfg")
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "rate_hz", "first"),
+    [
+        ("labview-short.lvm", "Response (Trigger)", 25600, 1.204792),
+        ("labview-multi_time_column.lvm", "acceleration", 51200, 0.532608),
+        ("labview-no_decimal_separator.lvm", "az", 4000, 0.021503),
+        ("soundcard-car.wav", None, 44100, 64),
+    ],
+)
+def test_other_tools_files_open(shared, name, column, rate_hz, first):
+    recording = load(shared / "formats" / name, columns=column)
+    assert (recording.sample_rate_hz, recording.samples[0]) == (rate_hz, first)

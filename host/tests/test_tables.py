@@ -13,16 +13,6 @@ ROWS = [f"{t:.3f},{z.real:.2f},{z.imag:.2f}" for t, z in zip(TIME, Z, strict=Tru
 CLEAN = "\n".join(["time_s,i,q", *ROWS]) + "\n"
 
 
-@pytest.fixture
-def loaded(tmp_path):
-    def write_and_load(content, **options):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load(path, **options)
-
-    return write_and_load
-
-
 def stamped(stamps, header="time_s,x"):
     return "\n".join([header, *(f"{t},{np.sin(n):.3f}" for n, t in enumerate(stamps))])
 

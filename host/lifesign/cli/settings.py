@@ -34,6 +34,8 @@ def parse_settings(method: str, assignments: list[str]) -> Settings:
 def _like(default: object, text: str) -> Any:  # noqa: ANN401 - of the default's type
     if isinstance(default, tuple):
         return tuple(_like(d, part) for d, part in zip(default, text.split(","), strict=True))
+    if isinstance(default, str):
+        return text.lower()
     if isinstance(default, bool):
         return TRUTH_WORDS[text.lower()]
     if isinstance(default, int):

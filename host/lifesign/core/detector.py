@@ -14,6 +14,7 @@ from lifesign.settings import FALSE_ALARM_RATES, SAMPLE_RATE_HZ, DetectorSetting
 from lifesign.stages import Clues
 
 REPORT_FRAMES: int = lib.LS_REPORT_FRAMES
+REPORT_S = REPORT_FRAMES / SAMPLE_RATE_HZ
 Q8 = 256
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -41,7 +42,18 @@ class Notice:
     """The last verdict no longer holds."""
 
 
-Event = Reading | Block | Restart | Notice
+@dataclass(frozen=True)
+class Health:
+    """Counts since the watch began."""
+
+    bad_lines: int = 0
+    lost_lines: int = 0
+    reconnections: int = 0
+    faults: tuple[str, ...] = ()
+    """What the sensor itself has counted."""
+
+
+Event = Reading | Block | Restart | Notice | Health
 
 
 class Watch:
@@ -60,6 +72,13 @@ class Watch:
         self._heard_s: float | None = None
         self._last_frame = math.inf
         self._counters = dict.fromkeys(FAULT_COUNTERS, "0")
+        self._health = Health()
+        self._dwell_from = 0
+        self._restart_asked = threading.Event()
+
+    def restart(self) -> None:
+        """Asks for a new dwell, from any thread. A Restart says when it has begun."""
+        self._restart_asked.set()
 
     def events(self, duration_s: float | None = None) -> Iterator[Event]:
         """Failing to reach the sensor is an error at first. Later it is waited out."""
@@ -70,6 +89,8 @@ class Watch:
                 link = Link(self._port)
                 try:
                     yield from self._join(link)
+                    if complained:
+                        yield self._counted(reconnections=1)
                     complained = False
                     yield from self._follow(link)
                     return
@@ -106,26 +127,33 @@ class Watch:
         self._origin, self._heard_s = self._next, time.monotonic()
         backlog = link.receive()
         begun = [n for n, m in enumerate(backlog) if m.fields.get("why") == "set"]
+        self._dwell_from = self._origin
         yield Restart(self._origin, "set")
         for message in backlog[begun[-1] + 1 :] if begun else []:
             yield from self._translate(message)
 
     def _follow(self, link: Link) -> Iterator[Event]:
         started_s = alive_s = time.monotonic()
-        fed, trouble = 0, link.parser.bad + link.missed
+        fed, bad, missed = 0, link.parser.bad, link.missed
         while self._next < self._last_frame if self._scene is None else fed < len(self._scene):
             due = (time.monotonic() - started_s) * self._speed * SAMPLE_RATE_HZ
             if self._scene is not None and fed + FED_FRAMES <= due:
                 block = self._scene[fed : fed + FED_FRAMES]
                 link.ask("inject", at=fed, values=",".join(map(str, block.ravel().tolist())))
                 fed += len(block)
+            if self._restart_asked.is_set():
+                link.command("restart")
+                self._restart_asked.clear()
             for message in link.receive(0.02):
                 if message.word == "hello" and message.sequence == 0:
                     raise LinkError("the sensor has restarted")
                 alive_s = time.monotonic() if message.word == "samples" else alive_s
                 yield from self._translate(message)
-            if link.parser.bad + link.missed > trouble:
-                trouble = link.parser.bad + link.missed
+            if (link.parser.bad, link.missed) != (bad, missed):
+                yield self._counted(
+                    bad_lines=link.parser.bad - bad, lost_lines=link.missed - missed
+                )
+                bad, missed = link.parser.bad, link.missed
                 yield Notice(f"the line is noisy: {link.parser.bad} bad lines, {link.missed} lost")
             if time.monotonic() - alive_s > SILENCE_S / min(self._speed, 1):
                 raise LinkError(f"no samples come from {self._port}")
@@ -138,11 +166,36 @@ class Watch:
             self._next, self._heard_s = at + len(samples), time.monotonic()
             yield Block(at, samples)
         elif message.word == "verdict":
-            yield replace(message.reading(), time_s=at / SAMPLE_RATE_HZ)
+            reading = replace(message.reading(), time_s=at / SAMPLE_RATE_HZ)
+            # The dwell shows a restart whose own line was lost. A fault ends a dwell without one.
+            began = at - round(reading.dwell_s * SAMPLE_RATE_HZ)
+            if reading.dwell_s and began > self._dwell_from:
+                yield Restart(began, "unseen")
+            self._dwell_from = began
+            yield reading
         elif message.word == "restart":
+            self._dwell_from = at
             yield Restart(at, message.text("why"))
         elif message.word == "health":
             for name in FAULT_COUNTERS:
                 if message.text(name) not in (self._counters[name], "0", "-"):
                     yield Notice(f"the sensor counts {message.text(name)} {name.replace('_', ' ')}")
                 self._counters[name] = message.text(name)
+            faults = [
+                f"{n} {name.replace('_', ' ')}"
+                for name, n in self._counters.items()
+                if n not in ("0", "-")
+            ]
+            self._health = replace(self._health, faults=tuple(faults))
+            yield self._health
+
+    def _counted(
+        self, *, bad_lines: int = 0, lost_lines: int = 0, reconnections: int = 0
+    ) -> Health:
+        self._health = Health(
+            self._health.bad_lines + bad_lines,
+            self._health.lost_lines + lost_lines,
+            self._health.reconnections + reconnections,
+            self._health.faults,
+        )
+        return self._health

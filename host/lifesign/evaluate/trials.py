@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifesign.core import chain
-from lifesign.methods import analyze
+from lifesign.methods.auto import watch
+from lifesign.methods.engine import HostEngine
 from lifesign.methods.stream import to_stream
 from lifesign.recording import Floats, Recording, Truth
 from lifesign.result import Result, Verdict
-from lifesign.settings import SAMPLE_RATE_HZ, ChainSettings
+from lifesign.settings import SAMPLE_RATE_HZ, ChainSettings, DetectorSettings
 from lifesign.simulate.populations import Population, draw
 
 PAPER_DWELLS_S = (30, 60, 120, 180)
@@ -59,7 +60,7 @@ def trial(
 
 
 def trial_of(recording: Recording, dwells_s: tuple[int, ...] = ()) -> Trial:
-    result = analyze(recording)
+    result = watch(recording, DetectorSettings(), HostEngine())
     evidence = [
         -math.inf if r.evidence is None or r.verdict == Verdict.MOTION else r.evidence
         for r in result.timeline

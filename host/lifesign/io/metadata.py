@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict, fields
 from typing import Any
 
 from lifesign.errors import LifesignError
-from lifesign.recording import Recording, Span, Truth
+from lifesign.recording import Recording, SensorLog, Span, Truth
+from lifesign.result import SENSOR_FIELDS, Reading, Verdict
+from lifesign.settings import DetectorSettings
 
 FORMAT_VERSION = 1
 
@@ -17,7 +20,34 @@ def encode(recording: Recording) -> dict[str, Any]:
         stored["rails"] = list(recording.rails)
     if recording.truth is not None:
         stored["truth"] = asdict(recording.truth)
+    if recording.sensor is not None:
+        stored["false_alarm_rate"] = recording.sensor.false_alarm_rate
     return stored
+
+
+def encode_marks(recording: Recording) -> dict[str, Any]:
+    """What SigMF keeps in its annotations."""
+    readings = recording.sensor.readings if recording.sensor else ()
+    marks = {
+        "restarts_s": list(recording.restarts_s),
+        "readings": list(map(encode_reading, readings)),
+    }
+    return {name: values for name, values in marks.items() if values}
+
+
+def encode_reading(reading: Reading) -> dict[str, Any]:
+    return {name: getattr(reading, name) for name in SENSOR_FIELDS}
+
+
+def _reading(stored: dict[str, Any]) -> Reading:
+    numbers: dict[str, Any] = {
+        name: float(stored[name])
+        for name in SENSOR_FIELDS
+        if name != "verdict" and stored.get(name) is not None
+    }
+    if not all(map(math.isfinite, numbers.values())):
+        raise ValueError("a reading is not finite")
+    return Reading(verdict=Verdict(stored["verdict"]), **numbers)
 
 
 def decode(stored: dict[str, Any]) -> dict[str, Any]:
@@ -31,6 +61,17 @@ def decode(stored: dict[str, Any]) -> dict[str, Any]:
         known: dict[str, Any] = {}
         if "rails" in stored:
             known["rails"] = _span(stored["rails"])
+        if "restarts_s" in stored:
+            known["restarts_s"] = tuple(
+                time_s for time_s in map(float, stored["restarts_s"]) if 0 <= time_s < math.inf
+            )
+        if "false_alarm_rate" in stored:
+            known["sensor"] = SensorLog(
+                false_alarm_rate=DetectorSettings(
+                    false_alarm_rate=stored["false_alarm_rate"]
+                ).false_alarm_rate,
+                readings=tuple(map(_reading, stored.get("readings", ()))),
+            )
         if "truth" in stored:
             names = {field.name for field in fields(Truth)}
             known["truth"] = Truth(
@@ -42,7 +83,7 @@ def decode(stored: dict[str, Any]) -> dict[str, Any]:
             )
     except LifesignError:
         raise
-    except (AttributeError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
         raise LifesignError(f"its lifesign metadata is damaged ({error}); remove it") from None
     return known
 

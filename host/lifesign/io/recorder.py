@@ -13,16 +13,20 @@ from numpy.typing import NDArray
 
 from lifesign.errors import LifesignError
 from lifesign.io import sigmf_files
-from lifesign.recording import Recording
+from lifesign.io.sigmf_files import COUNT, START
+from lifesign.recording import Recording, SensorLog
+from lifesign.result import Reading
 from lifesign.settings import SAMPLE_RATE_HZ
 
-RESTART_LABEL = "restart"
+ENDING = b"\n]}\n"
 
 
 class Recorder:
     """Takes the sensor's own 16-bit samples. No file is touched before the first of them."""
 
-    def __init__(self, path: Path, carrier_ghz: float, *, overwrite: bool = False) -> None:
+    def __init__(
+        self, path: Path, carrier_ghz: float, false_alarm_rate: float, *, overwrite: bool = False
+    ) -> None:
         if path.suffix.lower() in (sigmf_files.ARCHIVE, ".csv", ".txt", ".wav"):
             raise LifesignError(f"a live recording is a SigMF pair; name it {path.stem}.sigmf-meta")
         self._data_path, self.path = sigmf_files.pair(path)
@@ -34,10 +38,12 @@ class Recorder:
         if not os.access(self.path.parent, os.W_OK):
             raise LifesignError(f"cannot write in {self.path.parent}; check that folder")
         self._carrier_ghz, self._overwrite = carrier_ghz, overwrite
+        self._log = SensorLog(false_alarm_rate=false_alarm_rate)
         self._meta: dict[str, Any] = {}
         self._notes: list[dict[str, Any]] = []
+        self._gap: dict[str, Any] = {START: 0, COUNT: 0}
         self._last: NDArray[np.int16] | None = None
-        self._frames = 0
+        self._frames = self._restarted_at = 0
 
     @property
     def duration_s(self) -> float:
@@ -47,47 +53,79 @@ class Recorder:
         """Samples for the frames from `at` on. What was skipped is filled, and marked as a gap."""
         if self._last is None:
             self._begin(samples)
-        if at > self._frames:
-            # The mark goes first, so that filler can never be taken for a measurement.
-            self._note(
-                self._frames, sigmf_files.GAP_LABEL, {"core:sample_count": at - self._frames}
-            )
-            held = samples[:1] if self._last is None else self._last
-            samples = np.concatenate([np.repeat(held, at - self._frames, axis=0), samples])
+        self._skip_to(at)
+        self._write(samples[self._frames - at :])
+
+    def restart(self, at: int, why: str) -> None:
+        self._restarted_at = at
+        self._note(
+            {START: at, "core:label": sigmf_files.RESTART_LABEL, COUNT: 0, "core:comment": why}
+        )
+
+    def heard(self, reading: Reading) -> None:
+        """Keeps a reading only if the samples behind it were not all received."""
+        at = round(reading.time_s * SAMPLE_RATE_HZ)
+        self._skip_to(at)
+        if self._last is None or self._gap[START] + self._gap[COUNT] > self._restarted_at:
+            self._note({START: at, COUNT: 0, **sigmf_files.reading_note(reading)})
+
+    def _skip_to(self, at: int) -> None:
+        if self._last is None or at <= self._frames:
+            return
+        # The mark goes first, so that filler can never be taken for a measurement.
+        if self._gap[COUNT] and self._gap[START] + self._gap[COUNT] == self._frames:
+            self._gap[COUNT] = at - self._gap[START]
+            self._write_meta()
+        else:
+            self._gap = {
+                START: self._frames,
+                "core:label": sigmf_files.GAP_LABEL,
+                COUNT: at - self._frames,
+            }
+            self._note(self._gap)
+        self._write(np.repeat(self._last, at - self._frames, axis=0))
+
+    def _write(self, samples: NDArray[np.int16]) -> None:
         with self._data_path.open("ab", buffering=0) as data:
             data.write(samples.astype("<i2").tobytes())
             os.fsync(data.fileno())
         self._frames += len(samples)
-        self._last = samples[-1:]
-
-    def restart(self, at: int, why: str) -> None:
-        self._note(at, RESTART_LABEL, {"core:sample_count": 0, "core:comment": why})
+        self._last = samples[-1:] if len(samples) else self._last
 
     def _begin(self, samples: NDArray[np.int16]) -> None:
-        first = np.asarray(samples @ [1, 1j] if samples.ndim == 2 else samples / 1)
         like = Recording(
-            samples=first,
+            samples=np.asarray(samples @ [1, 1j] if samples.ndim == 2 else samples / 1),
             sample_rate_hz=SAMPLE_RATE_HZ,
             carrier_ghz=self._carrier_ghz,
             rails=(-32768, 32767),
+            sensor=self._log,
         )
         self._meta = json.loads(sigmf_files.encode(like, self.path)[self.path])
+        del self._meta["annotations"]
         self._meta["global"].pop("core:sha512", None)  # it would be wrong after the next sample
         now = datetime.now(timezone.utc)
         self._meta["captures"][0]["core:datetime"] = now.strftime("%Y-%m-%dT%H:%M:%SZ")
         self._data_path.open("wb" if self._overwrite else "xb").close()
+        self._last = samples[:1]
         self._write_meta()
 
-    def _note(self, at: int, label: str, more: dict[str, Any]) -> None:
-        self._notes.append({"core:sample_start": at, "core:label": label, **more})
-        if self._meta:
+    def _note(self, note: dict[str, Any]) -> None:
+        is_next = bool(self._notes) and self._notes[-1][START] <= note[START]
+        self._notes.append(note)
+        if self._meta and is_next:  # in one write, and without copying a night's notes every time
+            with self.path.open("r+b", buffering=0) as out:
+                out.seek(-len(ENDING), os.SEEK_END)
+                out.write(b",\n" + json.dumps(note).encode() + ENDING)
+                os.fsync(out.fileno())
+        elif self._meta:
             self._write_meta()
 
     def _write_meta(self) -> None:
-        notes = sorted(self._notes, key=lambda note: note["core:sample_start"])
+        self._notes.sort(key=lambda note: note[START])
+        opening = json.dumps(self._meta, indent=2).removesuffix("\n}") + ',\n  "annotations": [\n'
         draft = self.path.with_name(f".{self.path.name}.part")
-        with draft.open("w") as out:
-            json.dump(self._meta | {"annotations": notes}, out, indent=2)
+        with draft.open("wb") as out:
+            out.write((opening + ",\n".join(map(json.dumps, self._notes))).encode() + ENDING)
             out.flush()
             os.fsync(out.fileno())
         draft.replace(self.path)

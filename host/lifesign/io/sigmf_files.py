@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import io
+import re
 import tarfile
 import tempfile
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lifesign.errors import LifesignError
-from lifesign.io import metadata
+from lifesign.io import limits, metadata, storage
 from lifesign.io.table import Table
-from lifesign.recording import DEFAULT_CARRIER_GHZ, Recording
+from lifesign.recording import DEFAULT_CARRIER_GHZ, Floats, Recording
+from lifesign.result import Reading
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 PREFIX = "lifesign:"
-GAP_LABEL = "gap"
+GAP_LABEL, RESTART_LABEL, READING_LABEL = "gap", "restart", "reading"
+START, COUNT = "core:sample_start", "core:sample_count"
 
 
 def names_one(path: Path) -> bool:
@@ -42,7 +46,7 @@ def read(path: Path) -> Table:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             handle = sigmf.fromfile(path, autoscale=False)
-            if handle.data_file is None and handle.data_buffer is None:
+            if handle.data_file is None:
                 raise LifesignError(f"{pair(path)[0].name} is missing; keep it beside {path.name}")
             return _table(
                 handle, tuple(str(w.message) for w in caught if w.category is UserWarning)
@@ -56,6 +60,7 @@ def read(path: Path) -> Table:
         LookupError,
         TypeError,
         AttributeError,
+        ArithmeticError,
     ) as error:
         cause = str(error).splitlines()[0].rstrip(".") if str(error) else type(error).__name__
         raise LifesignError(f"damaged SigMF ({cause}); check it with sigmf_validate") from None
@@ -63,26 +68,37 @@ def read(path: Path) -> Table:
 
 def _table(handle: Any, notes: tuple[str, ...]) -> Table:  # noqa: ANN401 - sigmf has no types
     header = handle.get_global_info()
-    samples = np.asarray(handle[:]).reshape(len(handle), -1)
-    channels = samples.shape[1]
-    if np.iscomplexobj(samples):
-        values = samples.astype(complex).view(float)
+    form = re.fullmatch(r"([rc])([fiu])(8|16|32|64)(?:_([lb])e)?", header["core:datatype"])
+    if form is None:
+        raise ValueError(f"unknown datatype {header['core:datatype']}")
+    channels = int(header.get("core:num_channels", 1))
+    limits.require_size(len(handle), channels)
+    names = [""] * channels
+    if form[1] == "c":
         names = [f"{part}{n + 1 if channels > 1 else ''}" for n in range(channels) for part in "iq"]
-    else:
-        values, names = samples.astype(float), [""] * channels
+    row = np.dtype((f"{'>' if form[4] == 'b' else '<'}{form[2]}{int(form[3]) // 8}", (len(names),)))
+    source = storage.in_file(handle.data_file)
+
+    def read_rows(start: int, stop: int, columns: Sequence[int]) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return storage.values_at(source, handle.data_offset, row, start, stop)[
+                :, columns
+            ].astype(float)
 
     ours = {
         key.removeprefix(PREFIX): value for key, value in header.items() if key.startswith(PREFIX)
     }
     rate_hz = float(header["core:sample_rate"]) if "core:sample_rate" in header else None
     frequencies = [c["core:frequency"] for c in handle.get_captures() if c.get("core:frequency")]
-    gaps = [
-        (note["core:sample_start"], note["core:sample_start"] + note["core:sample_count"])
-        for note in handle.get_annotations()
-        if ours and note.get("core:label") == GAP_LABEL
-    ]
+    marks: dict[str, list[dict[str, Any]]] = {GAP_LABEL: [], RESTART_LABEL: [], READING_LABEL: []}
+    for note in handle.get_annotations() if ours and rate_hz else ():
+        marks.get(note.get("core:label"), []).append(note)
+    gaps = [(note[START], note[START] + note[COUNT]) for note in marks[GAP_LABEL]]
+    ours["restarts_s"] = [note[START] / rate_hz for note in marks[RESTART_LABEL]]
+    ours["readings"] = [note[PREFIX + READING_LABEL] for note in marks[READING_LABEL]]
     return Table(
-        values=values,
+        rows=len(handle),
+        read=read_rows,
         names=tuple(names),
         sample_rate_hz=rate_hz,
         carrier_ghz=frequencies[0] / 1e9 if frequencies else DEFAULT_CARRIER_GHZ,
@@ -90,6 +106,10 @@ def _table(handle: Any, notes: tuple[str, ...]) -> Table:  # noqa: ANN401 - sigm
         warnings=notes,
         **metadata.decode(ours),
     )
+
+
+def reading_note(reading: Reading) -> dict[str, Any]:
+    return {"core:label": READING_LABEL, PREFIX + READING_LABEL: metadata.encode_reading(reading)}
 
 
 def encode(recording: Recording, path: Path) -> dict[Path, bytes]:
@@ -115,6 +135,14 @@ def encode(recording: Recording, path: Path) -> dict[Path, bytes]:
     for span in recording.gaps_s:
         start, stop = (round(time_s * recording.sample_rate_hz) for time_s in span)
         handle.add_annotation(start, max(stop - start, 1), {"core:label": GAP_LABEL})
+    for time_s in recording.restarts_s:
+        handle.add_annotation(
+            round(time_s * recording.sample_rate_hz), None, {"core:label": RESTART_LABEL}
+        )
+    for reading in recording.sensor.readings if recording.sensor else ():
+        handle.add_annotation(
+            round(reading.time_s * recording.sample_rate_hz), None, reading_note(reading)
+        )
     if path.suffix == ARCHIVE:
         with tempfile.TemporaryDirectory() as folder:
             handle.archive(Path(folder, path.name))

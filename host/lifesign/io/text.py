@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import codecs
-import csv
-import io
+import itertools
 import json
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,149 +15,215 @@ from typing import Any
 import numpy as np
 
 from lifesign.errors import LifesignError
-from lifesign.io import metadata
+from lifesign.io import labview, limits, long_lines, metadata, serial_faults, text_lines
+from lifesign.io.clock_time import ClockTimes
+from lifesign.io.dialect import Dialect, refuse_thousands
+from lifesign.io.storage import Spool, values_at
 from lifesign.io.table import Table
+from lifesign.io.text_rows import RowParser
 from lifesign.recording import Floats, Recording
 
 OUR_COMMENT = "# lifesign "
-SNIFFED_LINES = 200
-UNIT = re.compile(r"[(\[].*[)\]]|[mµμun]?s|[mµμu]?V|[Ss]econds?|Volts?|counts")
-BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+SNIFFED_LINES = 100
+UNIT = re.compile(r"[(\[].*[)\]]|[mµμun]?s|[mµμu]?V|seconds?|volts?|counts", re.IGNORECASE)
+LABEL = re.compile(r"(?m)(?:^|(?<=[\s,;|]))([A-Za-z_]\w{0,31}) ?[:=] *(?=[-+.\d])")
+BANNER = re.compile(r"(?im)^\W*([IQ]) raw samples\W*$")
+CLOCK_MARK = "86400.123456789"
 
 
-@dataclass(frozen=True)
-class _Dialect:
-    separator: str | None
-    """None for any white space."""
+@dataclass(frozen=True, kw_only=True)
+class _Form:
+    """What the top of the file shows about all of it."""
 
-    def cells(self, line: str) -> list[str]:
-        if self.separator is None:
-            return [cell.strip('"') for cell in line.split()]
-        if '"' in line:
-            cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
-        else:
-            cells = line.split(self.separator)
-        return [cell.strip() for cell in cells]
+    dialect: Dialect
+    clock_times: ClockTimes | None = None
+    labels: tuple[str, ...] = ()
+    """Of a log such as `I:2047,Q:2050`."""
 
-    def numbers(self, line: str) -> list[float]:
-        return [_number(cell) for cell in self.cells(line)]
+    has_segments: bool = False
+    """Whether headers come again between the rows, as in an .lvm."""
 
-    def is_data(self, line: str) -> bool:
-        found = [math.isfinite(_number(cell)) for cell in self.cells(line) if cell]
-        return any(found) and 2 * sum(found) >= len(found)
+    def plain(self, text: str) -> str:
+        if self.has_segments:
+            return labview.without_headers(text)
+        if self.clock_times:
+            text = self.clock_times.rewritten(text, self.dialect.separator or " ")
+        return LABEL.sub("", text) if self.labels else text
 
 
-def _number(cell: str) -> float:
-    try:
-        return float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
-    except ValueError:
-        return math.nan
-
-
-def read(path: Path) -> Table:
-    lines = _decode(path.read_bytes()).splitlines()
-    ours = next(
-        (line for line in lines[:SNIFFED_LINES] if line.startswith(OUR_COMMENT + "{")), None
-    )
-    lines = [line for line in lines if line.strip(' \t,;"\x1a') and line[0] not in "#%"]
+def read(path: Path, encoding: str) -> Table:
+    if (size := path.stat().st_size) > limits.MOST_TEXT_BYTES:
+        raise LifesignError(
+            f"the file has {size / 1e9:.0f} GB of text, over the limit of"
+            f" {limits.MOST_TEXT_BYTES / 1e9:.0f}; split it"
+        )
+    blocks = text_lines.blocks(path, encoding)
+    top = next(blocks, "")
+    lines = _lines(top)
     if not lines:
         raise LifesignError("the file is empty; record again, or check that it was copied whole")
-    try:
-        return _parse(lines, _stored(ours))
-    except csv.Error as error:
-        raise LifesignError(f"this is not a table ({error}); export it as CSV") from None
+    if BANNER.search(top[: text_lines.HEAD_BYTES]):
+        raise LifesignError(
+            "this is a Sense2GoL log: short blocks of I and Q under banners, with unknown pauses"
+            " between them, which cannot show breathing; log one unbroken I,Q pair a line"
+        )
+    if long_lines.is_one(lines):
+        return long_lines.read(itertools.chain([top], blocks), max(lines, key=len))
+    known: dict[str, Any] = _stored(top)
+    units: tuple[str, ...]
+    if lines[0].startswith(labview.MARK):
+        header = labview.parse(lines)
+        form, lines = (
+            _Form(dialect=header.dialect, has_segments=True),
+            _lines(labview.without_headers(top)),
+        )
+        parser = _parser(lines, form.dialect, [])[0]
+        names, units = tuple((header.names + [""] * parser.width)[: parser.width]), ()
+        has_times = 0 in parser.numeric and names[0] == "X_Value"
+        known |= {"sample_rate_hz": header.sample_rate_hz, "clock": 0 if has_times else None}
+    else:
+        form, known["clock"] = _form(_sample(lines))
+        lines = _lines(form.plain(top)) if form.clock_times or form.labels else lines
+        parser, first = _parser(lines, form.dialect, None)
+        names, units = _header(lines[:first], form.dialect, parser.width, known["clock"])
+        if form.labels:
+            names = ("",) * (parser.width - len(form.labels)) + form.labels[-parser.width :]
+        lines = lines[first:]
+
+    spool, mended = Spool(), 0
+    for part in itertools.chain([lines], (_lines(form.plain(block)) for block in blocks)):
+        values = parser.parse(part)
+        if "carrier_ghz" not in known:  # what lifesign wrote itself never crossed a serial line
+            values, count = serial_faults.repaired(values)
+            mended += count
+        spool.append(values.tobytes())
+        rows = spool.size // (8 * parser.width)
+        limits.require_size(rows, parser.width)
+        if 2 * parser.garbled > rows:
+            raise LifesignError(
+                f"{parser.garbled} of {rows} rows are not {parser.width} numbers; give a sample"
+                " a row"
+            )
+
+    def read_rows(start: int, stop: int, columns: Sequence[int]) -> Floats:
+        return values_at(spool.read, 0, np.dtype((float, (parser.width,))), start, stop)[:, columns]
+
+    counts = {
+        "rows could not be read": parser.garbled,
+        "lines of text among the rows were skipped": parser.remarks,
+        "counts were run together or cut short": mended,
+    }
+    warnings = tuple(f"{count} {what}" for what, count in counts.items() if count)
+    return Table(rows=rows, read=read_rows, names=names, units=units, warnings=warnings, **known)
 
 
-def _decode(raw: bytes) -> str:
-    for mark, encoding in BYTE_ORDER_MARKS:
-        if raw.startswith(mark):
-            return raw.decode(encoding, errors="replace")
-    head = raw[:4096]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) > 0.9 * len(zeros) and head.count(0) < 0.6 * len(head):
-            return raw.decode(encoding, errors="replace")
-    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > 0.02 * len(head):
-        raise LifesignError("this is binary, not a text table or SigMF; export it as CSV")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")  # only the names depend on the code page
+def _lines(text: str) -> list[str]:
+    return [line for line in text.split("\n") if line.strip(' \t,;"\x1a\0') and line[0] not in "#%"]
 
 
-def _stored(comment: str | None) -> dict[str, Any]:
-    if comment is None:
+def _sample(lines: list[str]) -> list[str]:
+    """From the middle and the end of the first block, which are past any header."""
+    middle = len(lines) // 2
+    return lines[middle : middle + SNIFFED_LINES] + lines[middle + SNIFFED_LINES :][-SNIFFED_LINES:]
+
+
+def _stored(top: str) -> dict[str, Any]:
+    if (comment := re.search(f"(?m)^{OUR_COMMENT}({{.*)", top)) is None:
         return {}
     try:
-        stored = json.loads(comment.removeprefix(OUR_COMMENT))
+        stored = json.loads(comment[1])
         carrier_ghz = float(stored["carrier_ghz"])
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, TypeError, ValueError, RecursionError):
         raise LifesignError("its '# lifesign' line is damaged; remove that line") from None
     return {"carrier_ghz": carrier_ghz, **metadata.decode(stored)}
 
 
-def _sniff(lines: list[str]) -> _Dialect:
-    """A comma parts columns only where nothing else does; otherwise it is a decimal mark."""
-    middle = max(0, (len(lines) - SNIFFED_LINES) // 2)
-    sample = [line.strip() for line in lines[middle : middle + SNIFFED_LINES]]
+def _form(sample: list[str]) -> tuple[_Form, int | None]:
+    """Also the column of clock times, if there is one."""
 
-    def mostly(pattern: str) -> bool:
-        return 2 * sum(bool(re.search(pattern, line)) for line in sample) > len(sample)
+    def most(found: Iterable[object]) -> bool:
+        return 2 * sum(map(bool, found)) > len(sample)
 
-    for separator in ";\t|":
-        if mostly(re.escape(separator)):
-            return _Dialect(separator)
-    return _Dialect(None if mostly(r"\d +[-+.\d]") or not mostly(",") else ",")
-
-
-def _refuse_thousands(cells: list[str]) -> None:
-    """Beside decimal points, a comma in a number groups thousands; 1,234 alone could be either."""
-    grouped = [
-        cell for cell in cells if re.fullmatch(r"[-+]?\d{1,3}([,.\s]\d{3})+([,.]\d+)?", cell)
-    ]
-    pointed = any(re.fullmatch(r"[-+]?\d*\.\d+", cell) for cell in cells)
-    suspects = [cell for cell in grouped if math.isnan(_number(cell)) or (pointed and "," in cell)]
-    if len(suspects) > 2:  # fewer are garbled lines
-        raise LifesignError(f"{suspects[0]!r} has a thousands separator; export plain numbers")
-
-
-def _parse(lines: list[str], stored: dict[str, Any]) -> Table:
-    dialect = _sniff(lines)
-    tail = lines[-SNIFFED_LINES:]
-    _refuse_thousands([cell for line in tail for cell in dialect.cells(line)])
-    widths = Counter(len(dialect.cells(line)) for line in tail if dialect.is_data(line))
-    width = widths.most_common(1)[0][0] if widths else 0
-    first = next(
-        (
-            n
-            for n, line in enumerate(lines)
-            if dialect.is_data(line) and len(dialect.cells(line)) == width
-        ),
+    clock_times: ClockTimes | None = ClockTimes(
+        comma_is_decimal=most(re.search("[;\t]", line) for line in sample)
+    )
+    assert clock_times is not None
+    marked = bare = sample
+    if most(map(clock_times.is_in, sample)):
+        bare = [clock_times.marked(line, "", "1") for line in sample]
+    else:
+        clock_times = None
+    labels = Counter(
+        tuple(LABEL.findall(clock_times.marked(line, " ", "1") if clock_times else line))
+        for line in sample
+    ).most_common(1)[0][0]
+    dialect, column = (
+        Dialect.sniff([LABEL.sub("", line) for line in bare] if labels else bare),
         None,
     )
-    if first is None:
-        raise LifesignError(
-            f"no numbers found (it begins {lines[0][:40]!r}); give a table with a sample a row"
+    if clock_times:
+        marked = [clock_times.marked(line, dialect.separator or " ", CLOCK_MARK) for line in sample]
+        places = Counter(
+            n for line in marked for n, cell in enumerate(dialect.cells(line)) if cell == CLOCK_MARK
         )
-    names, units = _header(lines[:first], dialect, width)
-    values, garbled = _values(lines[first:], dialect, width)
-    if 2 * garbled > len(values):
-        raise LifesignError(
-            f"{garbled} of {len(values)} rows are not {width} numbers; give a sample a row"
-        )
-    warnings = (f"{garbled} rows could not be read",) if garbled else ()
-    return Table(values=values, names=names, units=units, warnings=warnings, **stored)
+        column = places.most_common(1)[0][0] if places else None
+    return _Form(dialect=dialect, clock_times=clock_times, labels=labels), column
+
+
+def _parser(lines: list[str], dialect: Dialect, header: list[str] | None) -> tuple[RowParser, int]:
+    """Also the first line of data."""
+    sample = [line for line in _sample(lines) if dialect.is_data(line)] or list(
+        filter(dialect.is_data, lines[:SNIFFED_LINES])
+    )
+    refuse_thousands([cell for line in lines[-2 * SNIFFED_LINES :] for cell in dialect.cells(line)])
+    if not sample:
+        begins = f" (it begins {lines[0][:40]!r})" if lines else ""
+        raise LifesignError(f"no numbers found{begins}; give a table with a sample a row")
+    width = Counter(len(dialect.cells(line)) for line in sample).most_common(1)[0][0]
+    limits.require_size(1, width)
+
+    def is_row(line: str) -> bool:
+        return dialect.is_data(line) and len(dialect.cells(line)) == width
+
+    first = 0 if header is not None else next(n for n, line in enumerate(lines) if is_row(line))
+    # An oscilloscope names its channels by number, and only the units below show that for a header.
+    if (
+        header is None
+        and first + 2 < len(lines)
+        and all(map(UNIT.fullmatch, dialect.cells(lines[first + 1])[:2] or [""]))
+    ):
+        first += 2
+    rows = np.array(
+        [dialect.numbers(line) for line in (*sample, *lines[first : first + 5]) if is_row(line)]
+    )
+    numeric = np.flatnonzero(np.isfinite(rows).any(axis=0)).tolist()
+    return (
+        RowParser(
+            dialect=dialect,
+            width=width,
+            numeric=numeric,
+            header=frozenset(lines[:first][-SNIFFED_LINES:]),
+        ),
+        first,
+    )
 
 
 def _header(
-    lines: list[str], dialect: _Dialect, width: int
+    lines: list[str], dialect: Dialect, width: int, clock: int | None
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The names and the units, from the last lines above the data that could be either."""
-    rows = [[line.strip()] if width == 1 else dialect.cells(line) for line in lines]
+    rows = [
+        [line.strip()] if width == 1 else dialect.cells(line) for line in lines[-SNIFFED_LINES:]
+    ]
+    if clock is not None:  # a date and its time have become one cell
+        rows = [
+            (
+                row[:clock] + row[clock + 1 :]
+                if len(row) == width + 1 and row[clock].lower() == "date"
+                else row
+            )
+            for row in rows
+        ]
     rows = [
         (row + [""] * width)[:width]
         for row in rows
@@ -169,36 +234,22 @@ def _header(
     return tuple(rows[-1]) if rows else ("",) * width, ()
 
 
-def _values(lines: list[str], dialect: _Dialect, width: int) -> tuple[Floats, int]:
-    """The rows, and how many were garbled. Those stay in as NaN, so that time does not shift."""
-    try:
-        return np.loadtxt(lines, delimiter=dialect.separator, ndmin=2, comments=None), 0
-    except ValueError:
-        pass
-    values, garbled = np.full((len(lines), width), np.nan), 0
-    for row, line in zip(values, lines, strict=True):
-        numbers = dialect.numbers(line)
-        if len(numbers) >= width and not any(map(math.isfinite, numbers[width:])):
-            row[:] = numbers[:width]
-        garbled += not np.isfinite(row).any()
-    return values, garbled
-
-
-def encode(recording: Recording) -> bytes:
-    """Rows in gaps are left out, and the time column shows it."""
-    stored = {**metadata.encode(recording), "carrier_ghz": recording.carrier_ghz}
-    time_s = np.arange(len(recording.samples)) / recording.sample_rate_hz
-    measured = np.ones(len(time_s), dtype=bool)
-    for start_s, stop_s in recording.gaps_s:
-        measured &= (time_s < start_s) | (time_s >= stop_s)
-    columns = {"time_s": time_s.round(9)}
-    if recording.is_iq:
-        columns |= {"i": recording.samples.real, "q": recording.samples.imag}
-    else:
-        columns["signal"] = recording.samples.real
-    out = io.StringIO()
-    out.write(f"{OUR_COMMENT}{json.dumps(stored)}\n")
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows(np.stack(list(columns.values()), axis=1)[measured].tolist())
-    return out.getvalue().encode()
+def encode(recording: Recording) -> Iterator[bytes]:
+    """A row in a gap has only its time."""
+    stored = {
+        **metadata.encode(recording),
+        **metadata.encode_marks(recording),
+        "carrier_ghz": recording.carrier_ghz,
+    }
+    names = "time_s,i,q" if recording.is_iq else "time_s,signal"
+    yield f"{OUR_COMMENT}{json.dumps(stored)}\n{names}\n".encode()
+    values = (
+        np.ascontiguousarray(recording.samples).view(float).reshape(-1, 1 + recording.is_iq).copy()
+    )
+    for span in recording.gaps_s:
+        values[slice(*(round(time_s * recording.sample_rate_hz) for time_s in span))] = math.nan
+    for first in range(0, len(values), 100_000):
+        part = values[first : first + 100_000]
+        time_s = ((first + np.arange(len(part))) / recording.sample_rate_hz).round(9)
+        rows = (",".join(map(repr, row)) for row in np.column_stack([time_s, part]).tolist())
+        yield ("\n".join(rows).replace("nan", "") + "\n").encode()

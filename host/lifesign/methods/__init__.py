@@ -3,30 +3,93 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from lifesign.errors import LifesignError
-from lifesign.methods import auto, li2015
+from lifesign.fmcw import FmcwRecording
+from lifesign.methods import (
+    auto,
+    auto_fmcw,
+    fit,
+    li2015,
+    peaks,
+    range_cells,
+    sekak2020,
+    wang2020,
+    zhang2018,
+)
 from lifesign.methods.engine import Engine, HostEngine
 from lifesign.recording import Recording
 from lifesign.result import Result
-from lifesign.settings import ChainSettings, DetectorSettings, Settings
+from lifesign.settings import (
+    ChainSettings,
+    CyclicSettings,
+    DetectorSettings,
+    FitSettings,
+    SearchSettings,
+    SeparationSettings,
+    Settings,
+    WindowSettings,
+)
+from lifesign.stages import Stage
 
 
 @dataclass(frozen=True)
 class Method:
     run: Callable[[Recording, Any, Engine], Result]
     settings: type[Settings]
+    stages: Callable[[Recording, Any], list[Stage]]
+    """For the report, of a recording that is one window long."""
     extras: tuple[str, ...] = ()
     """The fields of a Result that only some methods have, and this one does."""
+    run_fmcw: Callable[[FmcwRecording, Any, Engine], Result] | None = None
+    """None runs the method on the one range cell that moves most."""
+    uses_core: bool = False
+    """Whether it can run on a sensor."""
 
 
+AMPLITUDES = ("breathing_mm", "heart_mm")
 METHODS = {
-    "auto": Method(auto.analyze, DetectorSettings),
-    "ale": Method(partial(li2015.analyze, use_fir=False), ChainSettings, ("snr_db",)),
-    "fir": Method(partial(li2015.analyze, use_fir=True), ChainSettings, ("snr_db",)),
+    "auto": Method(
+        auto.analyze, DetectorSettings, auto.stages, run_fmcw=auto_fmcw.analyze, uses_core=True
+    ),
+    **{
+        name: Method(
+            partial(li2015.analyze, use_fir=name == "fir"),
+            ChainSettings,
+            partial(li2015.stages, use_fir=name == "fir"),
+            ("snr_db",),
+            uses_core=True,
+        )
+        for name in ("ale", "fir")
+    },
+    **{
+        name: Method(
+            partial(peaks.analyze, method=name), WindowSettings, partial(peaks.stages, method=name)
+        )
+        for name in ("arctan", "complex")
+    },
+    "fit": Method(fit.analyze, FitSettings, fit.stages, AMPLITUDES),
+    **{
+        name: Method(
+            partial(zhang2018.analyze, method=name),
+            SearchSettings,
+            partial(zhang2018.stages, method=name),
+            AMPLITUDES,
+        )
+        for name in zhang2018.SEARCHERS
+    },
+    "cyclic": Method(sekak2020.analyze, CyclicSettings, sekak2020.stages),
+    **{
+        name: Method(
+            partial(wang2020.analyze, method=name),
+            SeparationSettings,
+            partial(wang2020.stages, method=name),
+        )
+        for name in wang2020.NAMES
+    },
 }
 
 
@@ -37,18 +100,41 @@ def method_named(name: str) -> Method:
 
 
 def analyze(
-    recording: Recording, method: str = "auto", *, settings: Settings | None = None
+    recording: Recording | FmcwRecording, method: str = "auto", *, settings: Settings | None = None
 ) -> Result:
     """Is somebody breathing in this recording?
 
-    `settings` is a DetectorSettings for `auto`, and a ChainSettings for `ale` and `fir`.
+    `settings` is of the class whose documentation names the method: a DetectorSettings for `auto`.
     """
     chosen = method_named(method)
-    if not isinstance(recording, Recording):
+    if not isinstance(recording, Recording | FmcwRecording):
         raise LifesignError(
             f"analyze takes a Recording, not {type(recording).__name__}; get one from "
             "lifesign.load(path) or Recording(samples=..., sample_rate_hz=...)"
         )
-    if settings is not None and not isinstance(settings, chosen.settings):
+    if settings is not None and type(settings) is not chosen.settings:
         raise LifesignError(f"method {method} takes its settings as a {chosen.settings.__name__}")
-    return chosen.run(recording, settings or chosen.settings(), HostEngine())
+    return run(recording, method, settings_for(recording, method, settings), HostEngine())
+
+
+def settings_for(
+    recording: Recording | FmcwRecording, method: str, given: Settings | None
+) -> Settings:
+    """Unless others are given, a sensor's recording is replayed with the sensor's."""
+    if given is None and method == "auto" and isinstance(recording, Recording) and recording.sensor:
+        return DetectorSettings(false_alarm_rate=recording.sensor.false_alarm_rate)
+    return given or METHODS[method].settings()
+
+
+def run(
+    recording: Recording | FmcwRecording, method: str, settings: Settings, engine: Engine
+) -> Result:
+    chosen = METHODS[method]
+    if isinstance(recording, Recording):
+        result = chosen.run(recording, settings, engine)
+        return replace(result, sample_rate_hz=recording.source_rate_hz or result.sample_rate_hz)
+    if chosen.run_fmcw is not None:
+        return chosen.run_fmcw(recording, settings, engine)
+    return range_cells.on_liveliest_cell(
+        recording, method, lambda cell: chosen.run(cell, settings, engine)
+    )

@@ -1,32 +1,37 @@
-"""Method `auto`: the sensor's own detector, run over a recording."""
+"""Method `auto`: the sensor's own detector, run over a recording, and a search for the pulse."""
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from lifesign.core.detector import REPORT_FRAMES
+from lifesign.core.detector import REPORT_S
+from lifesign.core.native import Int16s
+from lifesign.estimate import pulse
+from lifesign.estimate.smoothing import lowpass
 from lifesign.methods import summary
-from lifesign.methods.engine import Engine
+from lifesign.methods.engine import Engine, HostEngine
+from lifesign.methods.pulse_search import pulse_in, with_pulse
+from lifesign.methods.replay import replay
 from lifesign.methods.stream import FULL_SCALE, to_stream
-from lifesign.recording import Recording
+from lifesign.recording import Recording, radians_per_mm
+from lifesign.reference.views import views
 from lifesign.result import Reading, Result, Verdict
 from lifesign.settings import SAMPLE_RATE_HZ, DetectorSettings
+from lifesign.stages import Stage
 
-REPORT_S = REPORT_FRAMES / SAMPLE_RATE_HZ
 DWELL_S = 180.0
 ENDED_S = 30.0
 
 
 def analyze(recording: Recording, settings: DetectorSettings, engine: Engine) -> Result:
-    stream = to_stream(recording)
-    readings: list[Reading] = []
-    for stretch in stream.stretches:
-        part = engine.detect(stream.samples[stretch], settings)
-        start_s = stretch.start / SAMPLE_RATE_HZ
-        readings += [replace(r, time_s=start_s + r.time_s) for r in part] if start_s else part
+    result = watch(recording, settings, engine)
+    return with_pulse(result, recording) if recording.is_iq else result
 
+
+def watch(recording: Recording, settings: DetectorSettings, engine: Engine) -> Result:
+    """What the sensor would have said."""
+    stream = to_stream(recording)
+    readings, notes = replay(recording, stream, settings, engine)
     verdict = summary.overall(readings)
     rates = [r.breathing_bpm for r in readings if r.breathing_bpm is not None]
     levels = [r.clutter_dbfs for r in readings if r.clutter_dbfs is not None and r.dwell_s]
@@ -41,9 +46,58 @@ def analyze(recording: Recording, settings: DetectorSettings, engine: Engine) ->
         clutter_rms=stream.unit * FULL_SCALE * 10 ** (float(np.median(levels)) / 20)
         if levels
         else None,
-        warnings=(*recording.warnings, *stream.warnings, *_cautions(readings, verdict, settings)),
+        warnings=(
+            *recording.warnings,
+            *stream.warnings,
+            *notes,
+            *_cautions(readings, verdict, settings),
+        ),
         timeline=tuple(readings),
     )
+
+
+def stages(
+    recording: Recording, settings: DetectorSettings, for_core: Recording | None = None
+) -> list[Stage]:
+    """`for_core` is what the detector was given, if that was not the recording itself."""
+    stream = to_stream(for_core or recording)
+    counts = stream.samples @ [1, 1j] if recording.is_iq else stream.samples / 1
+    found = [
+        Stage("What the core takes", counts, SAMPLE_RATE_HZ, "counts"),
+        *_views(stream.samples),
+    ]
+    if recording.is_iq and recording.duration_s >= pulse.SHORTEST_S:
+        beat = pulse_in(
+            recording, watch(for_core or recording, settings, HostEngine()).breathing_bpm
+        )
+        if beat is not None:
+            scale, unit = (
+                (1 / radians_per_mm(recording.carrier_ghz), "mm") if beat.amplitude_mm else (1, "")
+            )
+            rest = beat.rest - lowpass(beat.rest, pulse.RATE_HZ, 0.4)
+            found.append(Stage("The chest's movement", scale * beat.movement, pulse.RATE_HZ, unit))
+            found.append(
+                Stage(
+                    "Without breathing, where a pulse is sought", scale * rest, pulse.RATE_HZ, unit
+                )
+            )
+    return found
+
+
+def _views(samples: Int16s) -> list[Stage]:
+    """From the float reference, as the core keeps only its last seconds of them."""
+    seen = views(np.atleast_2d(samples.T) / 1)
+    signals = {
+        "White view, for faint breathing": seen.white,
+        "Plain view": seen.plain,
+        "Speed view": seen.speed,
+        "Turn view": seen.turn,
+    }
+    return [
+        Stage(title, np.array([1, 1j]) @ view if len(view) == 2 else view[0], SAMPLE_RATE_HZ / 4)
+        for title, view in signals.items()
+        if view is not None
+    ]
 
 
 def _cautions(readings: list[Reading], verdict: Verdict, settings: DetectorSettings) -> list[str]:
@@ -64,6 +118,6 @@ def _cautions(readings: list[Reading], verdict: Verdict, settings: DetectorSetti
         chance = 1 - (1 - settings.false_alarm_rate) ** dwells
         cautions.append(
             f"breathing was found for only {len(found_s) * REPORT_S:.0f} s; an empty scene watched "
-            f"this long has up to a {chance:.0%} chance of a false alarm"
+            f"this long has up to a {chance:.{1 if chance < 0.1 else 0}%} chance of a false alarm"
         )
     return cautions

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Protocol
 
 from lifesign.core import chain
 from lifesign.core.detector import Detector
 from lifesign.core.native import Int16s
+from lifesign.methods.stream import Stream
 from lifesign.result import Reading
-from lifesign.settings import ChainSettings, DetectorSettings
+from lifesign.settings import SAMPLE_RATE_HZ, ChainSettings, DetectorSettings
 from lifesign.stages import ChainRun
 
 
@@ -25,3 +27,19 @@ class HostEngine:
 
     def run_chain(self, samples: Int16s, settings: ChainSettings, *, use_fir: bool) -> ChainRun:
         return chain.run(samples, settings, use_fir=use_fir)
+
+
+def detect(stream: Stream, settings: DetectorSettings, engine: Engine) -> list[Reading]:
+    """The sensor's readings, with a new dwell for each stretch of the stream."""
+    readings: list[Reading] = []
+    for stretch in stream.stretches:
+        part = engine.detect(stream.samples[stretch], settings)
+        if (
+            stretch.start
+        ):  # counted in frames, as the sensor does, so that no time differs by a rounding
+            part = [
+                replace(r, time_s=(stretch.start + r.time_s * SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ)
+                for r in part
+            ]
+        readings += part
+    return readings

@@ -5,24 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from lifesign.core import chain
+from lifesign.core.native import Int16s
 from lifesign.methods import summary
 from lifesign.methods.engine import Engine
 from lifesign.methods.stream import Stream, to_stream
 from lifesign.recording import Recording
 from lifesign.result import Reading, Result, Verdict
 from lifesign.settings import SAMPLE_RATE_HZ, ChainSettings
+from lifesign.stages import Stage
 
 
 def analyze(
     recording: Recording, settings: ChainSettings, engine: Engine, *, use_fir: bool
 ) -> Result:
     stream = to_stream(recording)
-    warnings = [*recording.warnings, *stream.warnings]
-    samples = stream.samples
-    if recording.is_iq and len(samples):
-        livelier = int(np.argmax(samples.std(axis=0)))
-        samples = samples[:, livelier]
-        warnings.append(f"the paper has one channel, so only {'IQ'[livelier]} was used")
+    samples, chosen = _one_channel(stream)
+    warnings = [*recording.warnings, *stream.warnings, *chosen]
 
     readings = []
     for window in _windows(stream):
@@ -64,6 +62,31 @@ def analyze(
         warnings=tuple(dict.fromkeys(warnings)),
         timeline=tuple(readings),
     )
+
+
+def stages(recording: Recording, settings: ChainSettings, *, use_fir: bool) -> list[Stage]:
+    stream = to_stream(recording)
+    samples = _one_channel(stream)[0][: chain.MAX_SAMPLES]
+    outputs = chain.run(samples, settings, use_fir=use_fir).outputs
+    squared = stream.unit**2 / max(len(samples), 1)
+    return [
+        Stage(title, outputs[name] * scale, SAMPLE_RATE_HZ, is_by_lag=name != "baseline")
+        for name, title, scale in (
+            ("baseline", "Baseline removed", stream.unit),
+            ("correlation", "Self-correlation", squared),
+            ("filtered", "Low-pass" if use_fir else "Line enhancer", squared),
+        )
+        if name in outputs
+    ]
+
+
+def _one_channel(stream: Stream) -> tuple[Int16s, list[str]]:
+    if stream.samples.ndim == 1 or len(stream.samples) == 0:
+        return stream.samples, []
+    livelier = int(np.argmax(stream.samples.std(axis=0)))
+    return stream.samples[:, livelier], [
+        f"the paper has one channel, so only {'IQ'[livelier]} was used"
+    ]
 
 
 def _windows(stream: Stream) -> list[slice]:

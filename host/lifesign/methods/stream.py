@@ -7,17 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lifesign.errors import LifesignError
-from lifesign.methods.resample import resample
-from lifesign.recording import Floats, Recording
+from lifesign.clipping import plateaus
+from lifesign.estimate.resample import resample
+from lifesign.recording import Floats, Recording, require_usable_rate
 from lifesign.settings import SAMPLE_RATE_HZ
 
-LOWEST_RATE_HZ = 5.0
-HIGHEST_RATE_HZ = 1e6
 FULL_SCALE = 32768
+CLIP_MARGIN = 16
 LONG_GAP_S = 2.0
-# Without known rails, an extreme value that holds this share of all samples is taken for one.
-PLATEAU_SHARE = 0.02
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,23 +24,20 @@ class Stream:
     unit: float
     """One count, in the recording's units."""
     stretches: tuple[slice, ...]
-    """The parts between long gaps."""
+    """The parts between long gaps and restarts."""
     warnings: tuple[str, ...]
+
+    def is_blind(self, span: slice) -> bool:
+        """Whether a channel is flat, or over an eighth clipped, within these samples."""
+        part = self.samples[span].astype(int)
+        clipped = np.mean(np.abs(part) >= FULL_SCALE - CLIP_MARGIN, axis=0)
+        return bool(np.any(clipped > 1 / 8) or np.any(np.ptp(part, axis=0) == 0))
 
 
 def to_stream(recording: Recording) -> Stream:
     """The sensor's own recordings pass through unchanged, so a replay equals the live run."""
     rate_hz = recording.sample_rate_hz
-    if rate_hz < LOWEST_RATE_HZ * 0.99:
-        raise LifesignError(
-            f"a sample rate of {rate_hz:g} Hz is too low; record at {LOWEST_RATE_HZ:g} Hz or more, "
-            "or correct the rate with --fs"
-        )
-    if rate_hz > HIGHEST_RATE_HZ:
-        raise LifesignError(
-            f"a sample rate of {rate_hz:g} Hz is too high; decimate to 1 MHz or less, "
-            "or correct the rate with --fs"
-        )
+    require_usable_rate(rate_hz)
     channels = np.ascontiguousarray(recording.samples).view(float).reshape(-1, 1 + recording.is_iq)
     samples, unit = np.zeros(channels.shape, np.int16), 1.0
     warnings: list[str] = []
@@ -52,7 +46,7 @@ def to_stream(recording: Recording) -> Stream:
     return Stream(
         samples=samples if recording.is_iq else samples[:, 0],
         unit=unit,
-        stretches=_stretches(recording, len(samples)),
+        stretches=stretches(recording, len(samples), SAMPLE_RATE_HZ),
         warnings=tuple(warnings),
     )
 
@@ -69,7 +63,7 @@ def _convert(
         unit = (span + is_codes) / (2 * FULL_SCALE)
         centre = low + FULL_SCALE * unit
     else:
-        low, high = np.transpose([_plateaus(channel) for channel in channels.T])
+        low, high = np.transpose([plateaus(channel) for channel in channels.T])
         unit, centre = _fit(lowest, highest, low, high)
     counts = resample((channels - centre) / unit, rate_hz, SAMPLE_RATE_HZ)
 
@@ -88,21 +82,6 @@ def _convert(
     return np.clip(np.rint(counts), -FULL_SCALE, FULL_SCALE - 1).astype(np.int16), unit, warnings
 
 
-def _plateaus(channel: Floats) -> tuple[float, float]:
-    """The rails that the samples pile up against; infinite where there is none."""
-    ends = (channel.min(), channel.max())
-    counts = [np.count_nonzero(channel == end) for end in ends]
-    enough = max(PLATEAU_SHARE * len(channel), 4)
-    rails = [-np.inf, np.inf]
-    if ends[0] < ends[1] and max(counts) >= enough:
-        between = np.unique(channel, return_counts=True)[1][1:-1]
-        for side, inner in enumerate((between[:3], between[-3:])):
-            # A waveform lingers at its turning points, but a rail holds far more samples.
-            if counts[side] >= max(enough, 3 * inner.sum()):
-                rails[side] = ends[side]
-    return rails[0], rails[1]
-
-
 def _fit(lowest: Floats, highest: Floats, low: Floats, high: Floats) -> tuple[float, Floats]:
     """One unit for all channels and a centre for each, which put any rail at full scale."""
     half_range = float(np.max(highest / 2 - lowest / 2))
@@ -113,10 +92,10 @@ def _fit(lowest: Floats, highest: Floats, low: Floats, high: Floats) -> tuple[fl
     return unit, np.where(np.isfinite(low), low + FULL_SCALE * unit, centre)
 
 
-def _stretches(recording: Recording, count: int) -> tuple[slice, ...]:
-    edges = [0]
-    for start_s, stop_s in sorted(recording.gaps_s):
-        if stop_s - start_s > LONG_GAP_S:
-            edges += [round(start_s * SAMPLE_RATE_HZ), round(stop_s * SAMPLE_RATE_HZ)]
-    edges = np.maximum.accumulate(np.minimum([*edges, count], count)).tolist()
+def stretches(recording: Recording, count: int, rate_hz: float) -> tuple[slice, ...]:
+    """The parts between long gaps and restarts, among `count` samples at this rate."""
+    breaks = [gap for gap in recording.gaps_s if gap[1] - gap[0] > LONG_GAP_S]
+    breaks += [(time_s, time_s) for time_s in recording.restarts_s]
+    edges = [0, *(round(time_s * rate_hz) for span in sorted(breaks) for time_s in span), count]
+    edges = np.maximum.accumulate(np.minimum(edges, count)).tolist()
     return tuple(slice(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b)

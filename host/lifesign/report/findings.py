@@ -7,7 +7,7 @@ from typing import Literal
 
 from lifesign.findings import Chart, Table
 
-COLOURS = ("#1f4e79", "#d2691e", "#2e8b57", "#8b008b")
+COLOURS = ("#1f4e79", "#d2691e", "#2e8b57", "#8b008b", "#b22222", "#696969")
 DASHES: tuple[Literal["-", "--", ":", "-."], ...] = ("-", "--", ":", "-.")
 
 
@@ -19,20 +19,29 @@ def markdown(table: Table) -> str:
     return "\n".join([f"### {table.title}", "", *lines, *(["", table.note] if table.note else [])])
 
 
+def _mixes(chart: Chart) -> bool:
+    return len({bool(case) for _, case in chart.curves}) == 2
+
+
 def draw(charts: list[Chart], path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
-    figure = Figure(figsize=(4.6 * len(charts), 4.8), layout="constrained")
+    across = min(len(charts), 4)
+    down = -(-len(charts) // across)
+    figure = Figure(figsize=(max(4.6 * across, 6), 0.8 + 4 * down), layout="constrained")
     methods = list(dict.fromkeys(method for chart in charts for method, _ in chart.curves))
     cases = list(dict.fromkeys(case for chart in charts for _, case in chart.curves if case))
-    for axis, chart in zip(figure.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
+    # Where some curves have no case, they take the solid line.
+    dashes = DASHES[bool(cases) and any(_mixes(chart) for chart in charts) :]
+    for number, chart in enumerate(charts, 1):
+        axis = figure.add_subplot(down, across, number)
         for (method, case), (x, y) in chart.curves.items():
             axis.plot(
                 x,
                 y,
                 color=COLOURS[methods.index(method)],
-                linestyle=DASHES[cases.index(case)] if case else "-",
+                linestyle=dashes[cases.index(case)] if case else "-",
                 marker="." if len(x) < 12 else None,
             )
         axis.set(title=chart.title, xlabel=chart.x_label, ylabel=chart.y_label)
@@ -43,7 +52,7 @@ def draw(charts: list[Chart], path: Path) -> None:
     keys = [Line2D([], [], color=c, label=m) for m, c in zip(methods, COLOURS, strict=False)]
     keys += [
         Line2D([], [], color="grey", linestyle=d, label=c)
-        for c, d in zip(cases, DASHES, strict=False)
+        for c, d in zip(cases, dashes, strict=False)
     ]
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
     figure.savefig(path, dpi=90)

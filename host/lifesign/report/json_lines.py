@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
 
+from lifesign.io.metadata import encode_reading
 from lifesign.methods import METHODS
 from lifesign.result import Reading, Result
 
+TARGET_KEYS = ("range_m", "verdict", "breathing_bpm", "heart_bpm")
+
 
 def result_line(file: str, result: Result) -> str:
-    fields = {
+    fields: dict[str, object] = {
         "file": file,
         "method": result.method,
         "verdict": result.verdict.value,
@@ -22,12 +24,21 @@ def result_line(file: str, result: Result) -> str:
         "warnings": result.warnings,
         **{name: getattr(result, name) for name in METHODS[result.method].extras},
     }
-    rounded = {k: round(v, 3) if isinstance(v, float) else v for k, v in fields.items()}
-    return json.dumps(rounded, allow_nan=False)
+    if result.targets is not None:
+        fields["range_m"] = result.range_m
+        fields["targets"] = [
+            _rounded({name: getattr(target, name) for name in TARGET_KEYS})
+            for target in result.targets
+        ]
+    return json.dumps(_rounded(fields), allow_nan=False)
+
+
+def _rounded(fields: dict[str, object]) -> dict[str, object]:
+    return {k: round(v, 3) if isinstance(v, float) else v for k, v in fields.items()}
 
 
 def reading_line(reading: Reading) -> str:
-    return json.dumps(asdict(reading))
+    return json.dumps(encode_reading(reading))
 
 
 def error_line(file: str, error: str) -> str:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from rich.text import Text
 
-from lifesign.result import Reading, Result, Verdict
+from lifesign.methods.windows import NO_EVIDENCE
+from lifesign.result import Reading, Result, StandardErrors, Target, Verdict
 
 STYLES = {
     Verdict.LISTENING: "bold",
@@ -28,8 +29,12 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def word_for(verdict: Verdict) -> str:
+    return verdict.value.replace("_", " ").upper()
+
+
 def _word(verdict: Verdict) -> Text:
-    return Text(verdict.value.replace("_", " ").upper(), STYLES[verdict])
+    return Text(word_for(verdict), STYLES[verdict])
 
 
 def describe_reading(reading: Reading) -> Text:
@@ -50,26 +55,64 @@ def describe_reading(reading: Reading) -> Text:
     )
 
 
-def describe(name: str, result: Result) -> Text:
-    verdict = result.verdict
-    meaning = MEANINGS.get(verdict) or f"{result.breathing_bpm:.1f} breaths a minute"
-    text = Text.assemble(f"{printable(name)}: ", _word(verdict), f", {meaning}")
-
-    facts = []
-    if result.first_detection_s is not None:
-        facts.append(f"first found after {result.first_detection_s:.0f} s")
-    if verdict == Verdict.NO_SIGN:
-        facts.append(f"watched for {result.dwell_s:.0f} s")
-        if result.clutter_rms is not None:
-            facts.append(f"clutter {result.clutter_rms:.3g} RMS")
-        if result.breathing_bpm is not None:
-            facts.append(f"highest peak at {result.breathing_bpm:.1f} a minute")
-    if result.snr_db is not None:
-        facts.append(f"SNR {result.snr_db:.1f} dB")
-    facts.append(
-        f"method {result.method} on {result.duration_s:.0f} s at {result.sample_rate_hz:.4g} Hz"
+def _with_error(value: float, error: float | None, digits: int) -> str:
+    return f"{value:.{digits}f}" + (
+        "" if error is None else f" +/- {error:.{digits + (error < 10**-digits)}f}"
     )
-    text.append(f"\n  {'; '.join(facts)}", "dim")
+
+
+def meaning(found: Result | Target) -> str:
+    """The verdict in plain words, with the rates that belong to it."""
+    errors = getattr(found, "errors", None) or StandardErrors()
+    words = MEANINGS.get(found.verdict, "")
+    if found.verdict == Verdict.BREATHING and found.breathing_bpm is not None:
+        words = f"{_with_error(found.breathing_bpm, errors.breathing_bpm, 1)} breaths a minute"
+    if found.heart_bpm is not None and _has_evident_pulse(found):
+        words += f"; pulse {_with_error(found.heart_bpm, errors.heart_bpm, 1)} a minute"
+    return words
+
+
+def _has_evident_pulse(found: Result | Target) -> bool:
+    return NO_EVIDENCE.format("heart") not in getattr(found, "warnings", ())
+
+
+def facts(result: Result) -> list[str]:
+    found = [] if result.range_m is None else [f"at {result.range_m:.2f} m"]
+    if result.first_detection_s is not None:
+        found.append(f"first found after {result.first_detection_s:.0f} s")
+    if result.verdict == Verdict.NO_SIGN:
+        found.append(f"watched for {result.dwell_s:.0f} s")
+        if result.clutter_rms is not None:
+            found.append(f"clutter {result.clutter_rms:.3g} RMS")
+    if result.verdict != Verdict.BREATHING and result.breathing_bpm is not None:
+        found.append(f"highest peak at {result.breathing_bpm:.1f} a minute")
+    if result.heart_bpm is not None and not _has_evident_pulse(result):
+        found.append(f"highest in the heart's band at {result.heart_bpm:.1f}")
+    errors = result.errors or StandardErrors()
+    for name, size_mm, error in (
+        ("breathing", result.breathing_mm, errors.breathing_mm),
+        ("heart", result.heart_mm, errors.heart_mm),
+    ):
+        if size_mm is not None:
+            found.append(f"{name} amplitude {_with_error(size_mm, error, 2)} mm")
+    if result.snr_db is not None:
+        found.append(f"SNR {result.snr_db:.1f} dB")
+    return [
+        *found,
+        (
+            f"method {result.method} on {result.duration_s:.{1 if result.duration_s < 10 else 0}f}"
+            f" s at {float(f'{result.sample_rate_hz:.4g}'):g} Hz"
+        ),
+    ]
+
+
+def describe(name: str, result: Result) -> Text:
+    text = Text.assemble(f"{printable(name)}: ", _word(result.verdict), f", {meaning(result)}")
+    for target in result.targets if result.targets and len(result.targets) > 1 else ():
+        text += Text.assemble(
+            f"\n  {target.range_m:.2f} m: ", _word(target.verdict), f", {meaning(target)}"
+        )
+    text.append(f"\n  {'; '.join(facts(result))}", "dim")
     for warning in result.warnings:
         text.append(f"\n  note: {printable(warning)}", "yellow")
     return text

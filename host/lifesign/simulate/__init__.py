@@ -1,5 +1,7 @@
 """A seeded physical simulator: describe a Scene, and `render` it to a Recording with its truth."""
 
+from lifesign.simulate.fmcw import FmcwScene, Reflector, render_fmcw
+from lifesign.simulate.link_budget import LinkBudget
 from lifesign.simulate.rendering import render
 from lifesign.simulate.scene import (
     Breathing,
@@ -14,18 +16,25 @@ from lifesign.simulate.scene import (
     Tone,
     Wind,
 )
+from lifesign.simulate.sinusoidal import SinusoidalScene, render_sinusoidal
 
 __all__ = [
     "Breathing",
     "Drift",
     "Fan",
+    "FmcwScene",
     "Knock",
+    "LinkBudget",
     "PasserBy",
     "Person",
     "Radar",
+    "Reflector",
     "Rumble",
     "Scene",
+    "SinusoidalScene",
     "Tone",
     "Wind",
     "render",
+    "render_fmcw",
+    "render_sinusoidal",
 ]

@@ -2,26 +2,44 @@
 
 from __future__ import annotations
 
-import numpy as np
-from numpy.typing import NDArray
+from dataclasses import dataclass
 
-from lifesign.recording import Floats, Span
+import numpy as np
+
+from lifesign.recording import Complexes, Floats, Span
 from lifesign.simulate.noise import slow
-from lifesign.simulate.scene import Breathing, Person, Radar
+from lifesign.simulate.scene import Breathing, Person
 
 MOVEMENT_MM = 40.0
 EDGE_S = 0.5
 
 
-def echo(
-    rng: np.random.Generator, time_s: Floats, person: Person, radar: Radar
-) -> tuple[NDArray[np.complex128], float | None]:
-    """The echo at unit amplitude, and the median rate of the breaths that were drawn."""
-    count, rate_hz = len(time_s), radar.sample_rate_hz
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Body:
+    """The parts of a torso that reflect, each with its own complex size and its change of range."""
+
+    sizes: list[complex]
+    ranges_mm: list[Floats]
+    strength: Floats
+    """Of all parts together: 1 at rest, more in movement, and 0 when absent."""
+    breathing_bpm: float | None
+    """The median of the breaths that were drawn."""
+    heart_bpm: float | None
+    """Beats counted over the whole time."""
+
+    def echo(self, radians_per_mm: float) -> Complexes:
+        parts = zip(self.sizes, self.ranges_mm, strict=True)
+        return np.asarray(
+            self.strength * sum(size * np.exp(1j * radians_per_mm * mm) for size, mm in parts)
+        )
+
+
+def draw(rng: np.random.Generator, time_s: Floats, person: Person, rate_hz: float) -> Body:
+    count = len(time_s)
     chest_mm, breathing_bpm = np.zeros(count), None
     if person.breathing is not None:
         chest_mm, breathing_bpm = _breaths(rng, time_s, person.breathing)
-    pulse_mm = person.heart_mm * _heartbeats(rng, time_s, person.heart_bpm)
+    pulse, heart_bpm = _heartbeats(rng, time_s, person)
 
     def sway_mm() -> Floats | float:
         return person.sway_mm and person.sway_mm * slow(rng, count, rate_hz, person.sway_s)
@@ -29,24 +47,32 @@ def echo(
     body_mm = sway_mm()
     moving = sum((_window(time_s, span) for span in person.movements_s), np.zeros(count))
 
-    total = np.zeros(count, dtype=complex)
+    sizes, ranges_mm, strength = [], [], np.ones(count)
     for part in range(person.parts):
         size, depth, lag_s, phase = 1.0, 1.0, 0.0, person.phase_rad
         if part:
             size, depth, lag_s, phase = rng.uniform((0.2, 0.2, -0.3, 0), (0.9, 1.2, 0.3, 2 * np.pi))
-        range_mm = depth * np.interp(time_s - lag_s, time_s, chest_mm) + pulse_mm + body_mm
+        range_mm = depth * np.interp(time_s - lag_s, time_s, chest_mm)
+        range_mm += person.heart_mm * pulse + body_mm
         if part:
             range_mm += 0.5 * sway_mm()
         if person.movements_s:
             speed_mm_s = 2 * MOVEMENT_MM * moving * slow(rng, count, rate_hz, 0.5)
             range_mm = range_mm + np.cumsum(speed_mm_s) / rate_hz
-        total += size * np.exp(1j * (phase + radar.radians_per_mm * range_mm))
+        sizes.append(size * np.exp(1j * phase))
+        ranges_mm.append(range_mm)
     if person.movements_s:
         # Limbs and trunk return more than the patch of chest that breathes.
-        total *= 1 + 2 * moving * np.abs(1 + slow(rng, count, rate_hz, 0.5))
+        strength *= 1 + 2 * moving * np.abs(1 + slow(rng, count, rate_hz, 0.5))
     if person.present_s is not None:
-        total *= _window(time_s, person.present_s)
-    return total, breathing_bpm
+        strength *= _window(time_s, person.present_s)
+    return Body(
+        sizes=sizes,
+        ranges_mm=ranges_mm,
+        strength=strength,
+        breathing_bpm=breathing_bpm,
+        heart_bpm=heart_bpm if person.heart_mm else None,
+    )
 
 
 def _breaths(
@@ -80,13 +106,17 @@ def _breaths(
     return position, float(60 / np.median(periods[taken])) if taken.any() else None
 
 
-def _heartbeats(rng: np.random.Generator, time_s: Floats, rate_bpm: float) -> Floats:
-    """One pulse of unit height a beat, with 3% variation from beat to beat."""
-    count = int(1.2 * time_s[-1] * rate_bpm / 60) + 4
-    intervals = 60 / rate_bpm * np.exp(0.03 * rng.standard_normal(count))
+def _heartbeats(rng: np.random.Generator, time_s: Floats, person: Person) -> tuple[Floats, float]:
+    """One pulse of about unit height a beat, and the mean rate."""
+    count = int((1.2 + 4 * person.heart_wander) * time_s[-1] * person.heart_bpm / 60) + 4
+    change = person.heart_variation * rng.standard_normal(count)
+    if person.heart_wander:
+        change += person.heart_wander * slow(rng, count, 1.0, 20.0)
+    intervals = 60 / person.heart_bpm * np.exp(change)
     beats = np.cumsum(intervals) - (1 + rng.uniform()) * intervals[0]
     cycles = np.interp(time_s, beats, np.arange(count))
-    return np.asarray(np.exp(1.5 * (np.cos(2 * np.pi * cycles) - 1)))
+    pulse = np.exp(1.5 * (np.cos(2 * np.pi * cycles) - 1))
+    return pulse, float(60 * (cycles[-1] - cycles[0]) / time_s[-1])
 
 
 def _window(time_s: Floats, span: Span) -> Floats:

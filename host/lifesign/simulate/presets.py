@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from lifesign.errors import LifesignError
+from lifesign.simulate.fmcw import FmcwScene, Reflector
 from lifesign.simulate.scene import (
     Breathing,
     Drift,
@@ -51,10 +52,37 @@ PRESETS: dict[str, tuple[str, Scene]] = {
             ),
         ),
     ),
+    "pulse-only": (
+        "a heart that beats in a chest that does not breathe; add --iq to find it",
+        Scene(person=Person(breathing=None, heart_mm=0.3, heart_wander=0.02, range_m=2)),
+    ),
     "clipped": (
         "a person too near for the amplifier's gain",
         Scene(person=Person(range_m=0.5), radar=Radar(echo_counts=3000)),
     ),
+}
+
+
+_WALLS = (
+    Reflector(range_m=0.05, counts=3000),
+    Reflector(range_m=1.5, counts=900, angle_deg=25),
+    Reflector(range_m=4.2, counts=1500),
+)
+_SITTER = Person(
+    breathing=Breathing(rate_bpm=17, depth_mm=4), heart_bpm=74, heart_wander=0.02, range_m=0.9
+)
+_SECOND = replace(_SITTER, breathing=Breathing(rate_bpm=12), heart_bpm=62, range_m=1.9)
+
+FMCW_PRESETS: dict[str, tuple[str, FmcwScene]] = {
+    "fmcw-person": (
+        "a 77 GHz FMCW capture: a person at 0.9 m among louder walls",
+        FmcwScene(people=(_SITTER,), reflectors=_WALLS),
+    ),
+    "fmcw-pair": (
+        "the same, and a second person at 1.9 m",
+        FmcwScene(people=(_SITTER, _SECOND), angles_deg=(-15, 20), reflectors=_WALLS),
+    ),
+    "fmcw-empty": ("the same walls, and nobody", FmcwScene(reflectors=_WALLS)),
 }
 
 

@@ -108,3 +108,37 @@ def indoor_survivor(rng: Rng) -> Scene:
         highpass_hz=log_uniform(rng, 0.05, 2) if rng.uniform() < 0.5 else None,
     )
     return Scene(duration_s=DWELL_S, radar=front_end, person=person)
+
+
+def resting_person(
+    rng: Rng,
+    *,
+    breathing: Callable[[Rng], Breathing] | None = steady_breathing,
+    pulse: bool = True,
+    level_db: tuple[float, float] = (15, 45),
+    carrier_ghz: float = 24.0,
+    parts: int = 1,
+    highpass: bool = False,
+    wind: bool = False,
+) -> Scene:
+    """A minute of someone close by, whose heart rate wanders, for the search for a pulse."""
+    person = Person(
+        breathing=breathing and replace(breathing(rng), depth_mm=rng.uniform(2, 8)),
+        heart_bpm=rng.uniform(52, 115),
+        heart_mm=rng.uniform(0.1, 0.4) * pulse,
+        heart_variation=rng.uniform(0.01, 0.04),
+        heart_wander=rng.uniform(0.01, 0.04),
+        level_db=rng.uniform(*level_db),
+        phase_rad=rng.uniform(0, 2 * np.pi),
+        sway_mm=rng.uniform(0, 0.5),
+        parts=parts,
+    )
+    front_end = replace(
+        radar(rng),
+        carrier_ghz=carrier_ghz,
+        bits=None,
+        highpass_hz=log_uniform(rng, 0.05, 1) if highpass else None,
+    )
+    return Scene(
+        duration_s=60, radar=front_end, person=person, wind=windy(rng).wind if wind else None
+    )

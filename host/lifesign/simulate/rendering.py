@@ -62,13 +62,16 @@ def _survivor(
     rate_hz = radar.sample_rate_hz
     time_s = np.arange(count) / rate_hz
     state = rng.bit_generator.state
-    echo, breathing_bpm = body.echo(rng, time_s, person, radar)
+    drawn = body.draw(rng, time_s, person, rate_hz)
+    echo = drawn.echo(radar.radians_per_mm)
 
     # The level is that of the person at rest and breathing, whatever else happens in the scene.
     breathing = person.breathing and replace(person.breathing, pauses_s=())
     at_rest = replace(person, breathing=breathing, movements_s=(), present_s=None)
     rng.bit_generator.state = state
-    calm = echo if at_rest == person else body.echo(rng, time_s, at_rest, radar)[0]
+    calm = echo
+    if at_rest != person:
+        calm = body.draw(rng, time_s, at_rest, rate_hz).echo(radar.radians_per_mm)
     unit_power = band_power(_channels(calm, radar), rate_hz)
 
     amplitude, level_db = radar.echo_counts / person.range_m**2, None
@@ -77,8 +80,8 @@ def _survivor(
             amplitude = np.sqrt(10 ** (person.level_db / 10) * clutter_power / unit_power)
         level_db = float(10 * np.log10(amplitude**2 * unit_power / clutter_power))
     truth = Truth(
-        breathing_bpm=breathing_bpm,
-        heart_bpm=person.heart_bpm if person.heart_mm else None,
+        breathing_bpm=drawn.breathing_bpm,
+        heart_bpm=drawn.heart_bpm,
         depth_mm=person.breathing.depth_mm if person.breathing else None,
         range_m=person.range_m if person.level_db is None else None,
         level_db=level_db,

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 
-from lifesign.recording import DEFAULT_CARRIER_GHZ, Floats, Span
-
-LIGHT_MM_GHZ = 299.792458
+from lifesign.recording import DEFAULT_CARRIER_GHZ, Floats, Span, radians_per_mm
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +29,7 @@ class Radar:
 
     @property
     def radians_per_mm(self) -> float:
-        """Echo phase for a change of range: 4 pi over the wavelength."""
-        return 4 * math.pi * self.carrier_ghz / LIGHT_MM_GHZ
+        return radians_per_mm(self.carrier_ghz)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +62,10 @@ class Person:
     heart_bpm: float = 70.0
     heart_mm: float = 0.2
     """Peak to peak; 0 for no pulse."""
+    heart_variation: float = 0.03
+    """From beat to beat, as a relative standard deviation."""
+    heart_wander: float = 0.0
+    """Slow change of the heart rate, over about twenty beats."""
     range_m: float = 3.0
     level_db: float | None = None
     """Echo over clutter within 0.1-2 Hz. If given, it replaces the range loss."""

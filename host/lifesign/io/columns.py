@@ -1,0 +1,141 @@
+"""Which of a table's columns are the time and the signal. What is not plain is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lifesign.errors import LifesignError
+from lifesign.io.table import Table
+
+SECONDS = dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0)
+SECONDS |= dict.fromkeys(("ms", "msec", "millis", "millisecond", "milliseconds"), 1e-3)
+SECONDS |= dict.fromkeys(("us", "μs", "usec", "micros", "microsecond", "microseconds"), 1e-6)
+SECONDS |= dict.fromkeys(("ns", "nanoseconds"), 1e-9)
+TIME_WORDS = {"t", "time", "times", "timestamp", "timestamps", "elapsed"} | {
+    word for word in SECONDS if len(word) > 2
+}
+INDEX_WORDS = {"index", "idx", "n", "frame", "row"}
+IQ_WORDS = (
+    ("i", "q"),
+    ("real", "imag"),
+    ("re", "im"),
+    ("ifi", "ifq"),
+    ("inphase", "quadrature"),
+    ("phase", "quadrature"),
+)
+
+Wanted = Sequence[str | int] | None
+
+
+def choose(table: Table, wanted: Wanted, warnings: list[str]) -> tuple[int | None, list[int]]:
+    """The time column, if there is one, and one or two for the signal."""
+    chosen = None if wanted is None else _named(table, wanted)
+    clock = _time_column(table, chosen or [])
+    return clock, chosen or _signal_columns(table, clock, warnings)
+
+
+def unit_s(table: Table, clock: int) -> float | None:
+    if clock == table.clock:
+        return 1.0
+    return next((SECONDS[word] for word in sorted(table.words(clock)) if word in SECONDS), None)
+
+
+def _named(table: Table, wanted: Sequence[str | int]) -> list[int]:
+    chosen = []
+    for column in (str(column).strip() for column in wanted):
+        # A name counts as it is written, then in any case, and then as a whole array's.
+        matches = (
+            [n for n, name in enumerate(names) if fold(name) == fold(column)]
+            for names in (table.names, table.variables)
+            for fold in (str, str.casefold)
+        )
+        found = next(filter(None, matches), []) if column else []
+        if column.isdecimal() and len(column) < 9 and 1 <= int(column) <= len(table.names):
+            chosen.append(int(column) - 1)
+        elif len(found) == 1 or (len(found) == 2 and table.variables):
+            chosen += found
+        else:
+            raise LifesignError(
+                f"no single column is called '{column}'; give --columns from"
+                f" {table.listing(range(len(table.names)))}"
+            )
+    if len(chosen) not in (1, 2) or len(set(chosen)) != len(chosen):
+        raise LifesignError("--columns takes one column, or two different ones for I and Q")
+    return chosen
+
+
+def _counts_up(table: Table, column: int) -> bool:
+    values = table.head[np.isfinite(table.head[:, column]), column]
+    if len(values) < 3 or values[-1] <= values[0]:
+        return False
+    # Jitter and a garbled stamp step back now and then, but a signal does so half of the time.
+    return bool(np.mean(values[1:] < values[:-1]) <= 0.02)
+
+
+def _time_column(table: Table, taken: list[int]) -> int | None:
+    """The column named as time; else the first, if it counts up."""
+    free = [c for c in range(len(table.names)) if c not in taken and len(table.names) > 1]
+    named = [
+        c
+        for c in free
+        if (table.words(c) & TIME_WORDS or table.words(c) in ({"ms"}, {"us"}))
+        and np.isfinite(table.head[:, c]).any()
+    ]
+    # A device's own count is truer than the clock of the computer that logged it.
+    best = [c for c in named if c != table.clock and unit_s(table, c)]
+    candidates = best or ([table.clock] if table.clock in free else named)
+    if candidates:
+        return candidates[0]
+    return 0 if 0 in free and not table.sample_rate_hz and _counts_up(table, 0) else None
+
+
+def _signal_columns(table: Table, clock: int | None, warnings: list[str]) -> list[int]:
+    head = table.head
+
+    def is_signal(column: int) -> bool:
+        is_time = column in (clock, table.clock) or (
+            clock is not None
+            and (
+                np.array_equal(head[:, column], head[:, clock], equal_nan=True)
+                or (table.words(column) & TIME_WORDS and _counts_up(table, column))
+            )
+        )
+        return (
+            not is_time
+            and bool(np.isfinite(head[:, column]).any())
+            and not table.words(column) & INDEX_WORDS
+        )
+
+    rest = list(filter(is_signal, range(len(table.names))))
+    for column, values in enumerate(head.T):
+        if table.words(column) & {"i", "q"} and not np.isfinite(values).any():
+            raise LifesignError(f"column {table.label(column)} holds no numbers; see --columns")
+    if len(rest) == 1:
+        return rest
+    if not rest:
+        raise LifesignError("no column holds a signal; name one with --columns")
+    for pair in IQ_WORDS:
+        found = [[column for column in rest if word in table.words(column)] for word in pair]
+        if all(len(columns) == 1 for columns in found) and found[0] != found[1]:
+            return [columns[0] for columns in found]
+    if table.names == ("left", "right"):
+        return _stereo(table, warnings)
+    raise LifesignError(
+        f"the signal could be any of columns {table.listing(rest)}; choose one, or I and Q, with"
+        " --columns"
+    )
+
+
+def _stereo(table: Table, warnings: list[str]) -> list[int]:
+    starts = np.linspace(0, max(table.rows - 1000, 0), 20).astype(int).tolist()
+    left, right = np.concatenate(
+        [table.read(at, min(at + 1000, table.rows), [0, 1]) for at in starts]
+    ).T
+    if np.array_equal(left, right) or right.min() == right.max():
+        return [0]
+    if left.min() == left.max():
+        return [1]
+    warnings.append("left and right were taken as I and Q; for one alone, use --columns")
+    return [0, 1]

@@ -1,0 +1,76 @@
+"""Text whose samples run along its lines, and not down them: a log without line ends, or row
+vectors."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from lifesign.errors import LifesignError
+from lifesign.io import limits, serial_faults
+from lifesign.io.dialect import number
+from lifesign.io.storage import Spool, values_at
+from lifesign.io.table import Table
+from lifesign.recording import Floats
+
+MOST_VECTORS = 8
+
+
+def _cells(text: str, sample: str) -> list[str]:
+    comma_parts = ";" not in sample and "\t" not in sample and not re.search(r"\d +[-+\d]", sample)
+    return re.findall(r"[^\s,;\"\[\]]+" if comma_parts else r"[^\s;\"\[\]]+", text)
+
+
+def is_one(lines: list[str]) -> bool:
+    longest = max(lines[:20], key=len)[:100_000]
+    cells = (
+        _cells(longest, longest)
+        if len(longest) > 2 * limits.MOST_COLUMNS or len(lines) == 1
+        else []
+    )
+    enough = 16 if len(lines) == 1 else limits.MOST_COLUMNS
+    # One line of this kind among thousands of short ones is only a stretch of lost line ends.
+    is_most = sum(len(line) for line in lines if len(line) > enough) > sum(map(len, lines)) / 2
+    return (
+        is_most and len(cells) > enough and bool(np.isfinite(list(map(number, cells))).mean() > 0.9)
+    )
+
+
+def read(blocks: Iterable[str], sample: str) -> Table:
+    """A few lines of the same length are channels. Lines of any length follow one another."""
+    spool, lengths, mended, sample = Spool(), [0], 0, sample[:1000]
+    for block in blocks:
+        for index, line in enumerate(block.split("\n")):
+            if index and lengths[-1] and len(lengths) <= MOST_VECTORS:
+                lengths.append(0)
+            values = np.array([number(cell) for cell in _cells(line, sample)])
+            if not line.startswith(("#", "%")) and 2 * np.isfinite(values).sum() > len(values):
+                values, count = serial_faults.repaired(values[:, None])
+                spool.append(values.tobytes())
+                lengths[-1], mended = lengths[-1] + len(values), mended + count
+        if len(lengths) > MOST_VECTORS and lengths[-1] and len(set(lengths[:-1])) == 1:
+            raise LifesignError(
+                f"its many lines of {lengths[0]:,} numbers are over the limit of"
+                f" {limits.MOST_COLUMNS} columns; save only the radar's, or if the lines follow one"
+                " another in time, put one sample on each"
+            )
+        limits.require_size(spool.size // 8, 1)
+    lengths = [length for length in lengths if length] or [0]
+    warnings = [f"{mended} counts were run together or cut short"] if mended else []
+    if len(lengths) > MOST_VECTORS or min(lengths) < max(lengths):
+        lengths = [sum(lengths)]
+        warnings.append("its long lines were joined into one channel")
+
+    def read_rows(start: int, stop: int, columns: Sequence[int]) -> Floats:
+        return np.column_stack(
+            [
+                values_at(spool.read, 8 * lengths[0] * c, np.dtype(float), start, stop)
+                for c in columns
+            ]
+        )
+
+    return Table(
+        rows=lengths[0], read=read_rows, names=("",) * len(lengths), warnings=tuple(warnings)
+    )

@@ -1,0 +1,156 @@
+"""MATLAB's .mat of versions 5 to 7. scipy's reader takes a variable whole, and this one in
+parts."""
+
+from __future__ import annotations
+
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lifesign.errors import LifesignError
+from lifesign.io import limits, storage
+from lifesign.io.arrays import MOST_VARIABLES, Variable, stored_column
+
+HEADER_BYTES = 128
+MATRIX, COMPRESSED = 14, 15
+STORED_AS = {
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
+}
+STRUCT, NUMERIC_CLASSES, COMPLEX_FLAG = 2, range(6, 16), 0x800
+DEEPEST = 8
+MOST_NAME_BYTES = 1 << 20
+
+
+def is_one(head: bytes) -> bool:
+    return head[124:HEADER_BYTES] in (b"\x00\x01IM", b"\x01\x00MI")
+
+
+def read(path: Path) -> list[Variable]:
+    source, size = storage.in_file(path), path.stat().st_size
+    order = "<" if source(126, 2) == b"IM" else ">"
+
+    def all_of_them() -> Iterator[Variable]:
+        at = HEADER_BYTES
+        while at + 8 <= size:
+            element = _Element.at(source, order, at)
+            if element.kind == COMPRESSED:
+                at, element = (
+                    element.start + element.size,
+                    _Element.at(_inflated(element), order, 0),
+                )
+            else:
+                at = element.end
+            yield from _variables(element, "", 0)
+
+    try:
+        return list(islice(all_of_them(), MOST_VARIABLES))
+    except (struct.error, StopIteration, RuntimeError, KeyError, ZeroDivisionError):
+        raise LifesignError("this .mat is damaged; copy or save it again") from None
+
+
+@dataclass(frozen=True)
+class _Element:
+    source: storage.Source
+    order: str
+    kind: int
+    start: int
+    size: int
+    end: int
+
+    @classmethod
+    def at(cls, source: storage.Source, order: str, offset: int) -> _Element:
+        kind, size = struct.unpack(f"{order}II", source(offset, 8))
+        if kind >> 16:  # up to four bytes share the tag
+            return cls(source, order, kind & 0xFFFF, offset + 4, min(kind >> 16, 4), offset + 8)
+        return cls(source, order, kind, offset + 8, size, offset + 8 + -(-size // 8) * 8)
+
+    def data(self) -> bytes:
+        if self.size > MOST_NAME_BYTES:
+            raise struct.error
+        return self.source(self.start, self.size)
+
+    def parts(self) -> Iterator[_Element]:
+        at = self.start
+        while at + 8 <= self.start + self.size:
+            yield (part := _Element.at(self.source, self.order, at))
+            at = part.end
+
+
+def _inflated(element: _Element) -> storage.Source:
+    inflater, at, end = zlib.decompressobj(), element.start, element.start + element.size
+
+    def more() -> bytes:
+        nonlocal at
+        piece = b""
+        while not piece and not inflater.eof and (inflater.unconsumed_tail or at < end):
+            count = 0 if inflater.unconsumed_tail else min(1 << 16, end - at)
+            piece = inflater.decompress(
+                inflater.unconsumed_tail or element.source(at, count), storage.PIECE_BYTES
+            )
+            at += count
+        return piece
+
+    return storage.unpacked(more)
+
+
+def _variables(element: _Element, name: str, depth: int) -> Iterator[Variable]:
+    """A numeric array, or those in the fields of a single struct. Any other kind is passed over."""
+    if element.kind != MATRIX or element.size == 0 or depth > DEEPEST:
+        return
+    parts = element.parts()
+    (flags,) = struct.unpack_from(f"{element.order}I", next(parts).data())
+    if flags & 0xFF not in (STRUCT, *NUMERIC_CLASSES):
+        return
+    sizes = next(parts).data()
+    shape = struct.unpack(f"{element.order}{len(sizes) // 4}I", sizes)
+    name += next(parts).data().decode("latin-1")
+    if flags & 0xFF == STRUCT:
+        (length,) = struct.unpack(f"{element.order}I", next(parts).data())
+        fields = next(parts).data()
+        for index, part in zip(
+            range(len(fields) // length if math.prod(shape) == 1 else 0), parts, strict=False
+        ):
+            field = fields[index * length : (index + 1) * length].split(b"\0")[0].decode("latin-1")
+            yield from _variables(part, f"{name}.{field}", depth + 1)
+    elif name:  # the one without a name is MATLAB's own
+        limits.require_size(max(shape, default=0), 1, f"'{name}'")
+        yield _numeric(name, shape, next(parts), is_complex=bool(flags & COMPLEX_FLAG))
+
+
+def _numeric(name: str, shape: tuple[int, ...], real: _Element, *, is_complex: bool) -> Variable:
+    def part_of(element: _Element, start: int, stop: int, number: int) -> NDArray[Any]:
+        dtype = np.dtype(element.order + STORED_AS.get(element.kind, "V1"))
+        if dtype.kind == "V" or element.size != math.prod(shape) * dtype.itemsize:
+            raise LifesignError(
+                f"'{name}' declares {math.prod(shape):,} values, and holds {element.size:,} bytes;"
+                " copy or save the file again"
+            )
+        return stored_column(element.source, element.start, dtype, shape[::-1])(start, stop, number)
+
+    def column(start: int, stop: int, number: int) -> NDArray[Any]:
+        values = part_of(real, start, stop, number)
+        if is_complex:
+            return np.asarray(
+                values
+                + 1j * part_of(_Element.at(real.source, real.order, real.end), start, stop, number)
+            )
+        return values
+
+    return Variable(name=name, shape=shape, is_complex=is_complex, column=column)

@@ -1,0 +1,225 @@
+"""Method `auto` on an FMCW radar: the detector on every cell that stirs, and each person once."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from statistics import median, median_low
+
+import numpy as np
+
+from lifesign.estimate import ranging
+from lifesign.fmcw import FmcwRecording
+from lifesign.methods import auto, range_cells, summary
+from lifesign.methods.cell import BODY_M, Cell
+from lifesign.methods.engine import Engine
+from lifesign.methods.pulse_search import with_pulse
+from lifesign.recording import Floats, Recording, require_usable_rate
+from lifesign.result import Reading, Result, Verdict
+from lifesign.settings import FALSE_ALARM_RATES, DetectorSettings
+from lifesign.stages import Stage
+
+MOST_CELLS = 24
+# How far two cells must be in step to be one person: with no more ado, or with the same rates.
+SURELY_IN_STEP, IN_STEP = 0.6, 0.25
+FAINTER = 0.1
+ALIVE = (Verdict.BREATHING, Verdict.HEARTBEAT)
+
+
+Sighting = tuple[float, Result]
+
+
+def analyze(recording: FmcwRecording, settings: DetectorSettings, engine: Engine) -> Result:
+    require_usable_rate(recording.sample_rate_hz)
+    count = max(1, math.ceil(recording.duration_s / auto.DWELL_S - 0.05))
+    edges = np.linspace(0, recording.frames, count + 1).round() * recording.sweep.frame_period_s
+    taper = np.hanning(recording.sweep.samples + 2)[
+        1:-1
+    ]  # its side lobes fall faster than Hamming's
+    people: list[list[Sighting]] = []
+    background: list[Reading] = []
+    warnings: list[str] = []
+    clipped: list[float] = []
+    lost = 0
+    for start_s, stop_s in pairwise(edges.tolist()):
+        part = recording.cut(start_s, stop_s) if count > 1 else recording
+        found = ranging.survey(part, taper)
+        lost, clipped = lost + found.lost_frames, [*clipped, found.clipped_share]
+        if blind := range_cells.blindness(part, found):
+            background.append(Reading(time_s=stop_s, verdict=blind))
+            continue
+        sightings, rest = _dwell(part, taper, found, settings, engine, warnings)
+        background += _later(rest, start_s).timeline
+        _assign(people, [(range_m, _later(result, start_s)) for range_m, result in sightings])
+
+    warnings = [
+        *recording.warnings,
+        *range_cells.damage(recording.frames, lost, float(np.mean(clipped or [0]))),
+        *warnings,
+    ]
+    results = sorted(map(_joined, people), key=lambda sighting: sighting[0])
+    if not results:
+        verdict = summary.overall(background)
+        if verdict == Verdict.NO_SIGN and np.mean(clipped) > range_cells.MOST_CLIPPED:
+            verdict = Verdict.FAULT
+        empty = range_cells.nothing(recording, "auto", verdict, list(dict.fromkeys(warnings)))
+        return replace(empty, timeline=tuple(background))
+    for range_m, result in results:
+        warnings += [f"at {range_m:.2f} m, {w}" if len(results) > 1 else w for w in result.warnings]
+    range_m, nearest = min(results, key=lambda s: (s[1].verdict != Verdict.BREATHING, s[0]))
+    return replace(
+        nearest,
+        duration_s=recording.duration_s,
+        clutter_rms=None,
+        range_m=range_m,
+        targets=tuple(range_cells.target_of(result, at_m) for at_m, result in results),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def stages(cell: Recording, settings: DetectorSettings) -> list[Stage]:
+    return auto.stages(cell, settings, Cell(0, cell).gentle())
+
+
+def _dwell(
+    part: FmcwRecording,
+    taper: Floats,
+    found: ranging.Survey,
+    settings: DetectorSettings,
+    engine: Engine,
+    warnings: list[str],
+) -> tuple[list[Sighting], Result]:
+    """Who is there, and what the most troubled of the other cells says."""
+    stirring = ranging.stirring_cells(found)
+    if len(stirring) > MOST_CELLS:
+        warnings.append(f"over {MOST_CELLS} range cells move, and only the liveliest were searched")
+    places = stirring[:MOST_CELLS] or [1.0 + int(np.argmax(found.slow[1:]))]
+    cells: list[Cell] = []
+    for place, signal in zip(places, range_cells.cells_at(part, taper, places), strict=True):
+        cell = Cell(place * part.sweep.cell_m, signal)
+        if cell.power and not any(_is_echo(cell, louder) for louder in cells):
+            cells.append(cell)
+
+    # The false-alarm rate is shared among the cells: by a stricter threshold, and then by a margin.
+    wanted = settings.false_alarm_rate / max(len(cells), 1)
+    rate = max(
+        (rate for rate in FALSE_ALARM_RATES if rate <= wanted), default=min(FALSE_ALARM_RATES)
+    )
+    margin = math.log(max(rate / wanted, 1))
+    people: list[tuple[Cell, Result]] = []
+    others = []
+    for cell in cells:
+        result = auto.watch(cell.gentle(), DetectorSettings(false_alarm_rate=rate), engine)
+        lead = max(
+            (r.evidence - r.threshold for r in result.timeline if r.evidence and r.threshold),
+            default=0,
+        )
+        if result.verdict == Verdict.BREATHING and (not stirring or lead < margin):
+            result = _doubted(result)
+        if stirring and (result.verdict == Verdict.BREATHING or cell.may_beat()):
+            result = with_pulse(result, cell.recording, refine_breathing=True)
+        if result.verdict not in ALIVE:
+            others.append(result)
+        elif (
+            source := next((c for c, r in people if _is_same_person(cell, result, c, r)), None)
+        ) is None:
+            people.append((cell, result))
+        elif abs(cell.range_m - source.range_m) > BODY_M:
+            warnings.append(
+                f"what moves at {cell.range_m:.1f} m is in step with the person at"
+                f" {source.range_m:.1f} m, and was taken for an echo"
+            )
+    sightings = [(cell.range_m, result) for cell, result in people]
+    moved = (result for result in others if result.verdict == Verdict.MOTION)
+    return sightings, next(
+        moved, others[0] if others else range_cells.nothing(part, "auto", Verdict.LISTENING, [])
+    )
+
+
+def _doubted(result: Result) -> Result:
+    """For a find that so many cells could have given by chance."""
+    timeline = tuple(
+        (
+            replace(r, verdict=Verdict.NO_SIGN, breathing_bpm=None)
+            if r.verdict == Verdict.BREATHING
+            else r
+        )
+        for r in result.timeline
+    )
+    verdict = summary.overall(timeline) if result.duration_s >= 20 else Verdict.LISTENING
+    return replace(
+        result,
+        verdict=verdict,
+        breathing_bpm=None,
+        first_detection_s=None,
+        timeline=timeline,
+        warnings=(),
+    )
+
+
+def _is_echo(cell: Cell, louder: Cell) -> bool:
+    """Plainly so. Two people who breathe alike are about as loud, or else not quite in step."""
+    if cell.power > FAINTER * louder.power and abs(cell.range_m - louder.range_m) > BODY_M:
+        return False
+    return cell.in_step_with(louder) > SURELY_IN_STEP or cell.is_copy_of(louder)
+
+
+def _is_same_person(cell: Cell, result: Result, louder: Cell, theirs: Result) -> bool:
+    """Not told apart by their rates, and close together, or else faint and in step."""
+    if result.heart_bpm and theirs.heart_bpm:
+        if abs(result.heart_bpm - theirs.heart_bpm) > 2:
+            return False
+        if result.breathing_bpm is None:
+            return True
+    if result.breathing_bpm and theirs.breathing_bpm:
+        multiple = result.breathing_bpm / theirs.breathing_bpm  # an echo may show only a harmonic
+        if abs(multiple / max(round(multiple), 1) - 1) > 0.08:
+            return False
+    if abs(cell.range_m - louder.range_m) < BODY_M:
+        return True
+    return cell.power < FAINTER * louder.power and cell.in_step_with(louder) > IN_STEP
+
+
+def _later(result: Result, by_s: float) -> Result:
+    def shifted(readings: tuple[Reading, ...]) -> tuple[Reading, ...]:
+        return tuple(replace(reading, time_s=reading.time_s + by_s) for reading in readings)
+
+    return (
+        replace(
+            result, timeline=shifted(result.timeline), pulse_timeline=shifted(result.pulse_timeline)
+        )
+        if by_s
+        else result
+    )
+
+
+def _assign(people: list[list[Sighting]], sightings: list[Sighting]) -> None:
+    """Each sighting goes to the nearest person of the earlier dwells, or is someone new."""
+    free = list(people)
+    for sighting in sightings:
+        nearest = min(free, key=lambda person: abs(person[-1][0] - sighting[0]), default=None)
+        if nearest is not None and abs(nearest[-1][0] - sighting[0]) < BODY_M:
+            free = [person for person in free if person is not nearest]
+            nearest.append(sighting)
+        else:
+            people.append([sighting])
+
+
+def _joined(sightings: list[Sighting]) -> Sighting:
+    results = [result for _, result in sightings]
+    timeline = tuple(reading for result in results for reading in result.timeline)
+    breathing, hearts = (
+        [rate for r in results if (rate := getattr(r, name))]
+        for name in ("breathing_bpm", "heart_bpm")
+    )
+    return median(range_m for range_m, _ in sightings), replace(
+        results[0],
+        verdict=Verdict.BREATHING if breathing else Verdict.HEARTBEAT,
+        breathing_bpm=median_low(breathing) if breathing else None,
+        heart_bpm=median_low(hearts) if hearts else None,
+        first_detection_s=summary.first_detection_s(timeline),
+        timeline=timeline,
+        pulse_timeline=tuple(reading for result in results for reading in result.pulse_timeline),
+        warnings=results[0].warnings if len(results) == 1 else (),
+    )

@@ -1,0 +1,90 @@
+"""One range cell's I and Q, and whether it only echoes another."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from lifesign.estimate import pulse
+from lifesign.estimate.arc import Arc, Shape, demodulate, find_arc
+from lifesign.estimate.smoothing import lowpass, running_mean
+from lifesign.recording import Complexes, Floats, Recording
+
+BODY_M = 0.5  # one body's echoes lie this close together
+GENTLE_RAD = 1.0
+
+
+def _likeness(one: Floats, other: Floats) -> float:
+    return float(one @ other / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-300))
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    range_m: float
+    recording: Recording
+
+    @cached_property
+    def moving(self) -> Complexes:
+        return np.asarray(self.recording.samples - self.recording.samples.mean(), complex)
+
+    @cached_property
+    def power(self) -> float:
+        return float(np.var(self.moving))
+
+    @cached_property
+    def arc(self) -> Arc:
+        return find_arc(self.moving, self.recording.sample_rate_hz)
+
+    @cached_property
+    def phase(self) -> Floats:
+        return demodulate(self.moving, self.recording.sample_rate_hz, self.arc)
+
+    @cached_property
+    def stir(self) -> Floats:
+        """How fast the echo changes, about its usual speed. By whatever path an echo comes, it
+        comes to rest when the chest does."""
+        rate_hz = self.recording.sample_rate_hz
+        lag = max(1, round(0.1 * rate_hz))
+        speed = running_mean(np.abs(self.moving[lag:] - self.moving[:-lag]), round(0.3 * rate_hz))
+        return speed / (running_mean(speed, round(8 * rate_hz)) + 1e-300) - 1
+
+    def in_step_with(self, other: Cell) -> float:
+        """From -1 to 1."""
+        return _likeness(self.stir, other.stir)
+
+    def is_copy_of(self, other: Cell) -> bool:
+        """Whether this is the other's side lobe or mirror image, or its echo off a wall and
+        back."""
+        turned = np.exp(1j * other.phase)
+        rows = np.stack([other.moving, other.moving.conj(), turned**2, turned * other.phase])
+        rows -= rows.mean(axis=1, keepdims=True)
+        pull = rows.conj() @ self.moving
+        explained = np.vdot(pull, np.linalg.lstsq(rows.conj() @ rows.T, pull, rcond=1e-9)[0]).real
+        return bool(explained > 0.75 * self.power * len(self.moving))
+
+    def may_beat(self) -> bool:
+        """A quick look for a line in the heart's band, which spares most cells the whole search."""
+        rate_hz = self.recording.sample_rate_hz
+        length = round(8 * rate_hz)
+        steps = np.diff(self.moving)
+        if len(steps) < length:
+            return False
+        frames = steps[: len(steps) // length * length].reshape(-1, length) * np.hanning(length)
+        power = (np.abs(fft.fft(frames)) ** 2).sum(axis=0)
+        bins = np.arange(
+            int(8 * pulse.BAND_HZ[0]), min(int(8 * pulse.BAND_HZ[1]) + 1, length // 2 - 3)
+        )
+        line, below, above = (power[bins + shift] + power[-bins - shift] for shift in (0, -3, 3))
+        return bool(np.any(line > 2.5 * np.sqrt(below * above)))
+
+    def gentle(self) -> Recording:
+        """At 77 GHz a deep breath turns the echo faster than the detector follows. A clean arc is
+        therefore wound back, to what a longer wave would have seen."""
+        if self.arc.shape is not Shape.CIRCLE:
+            return self.recording
+        swing = float(np.std(self.phase - lowpass(self.phase, self.recording.sample_rate_hz, 0.06)))
+        turn = np.exp(1j * self.phase * (GENTLE_RAD / max(swing, GENTLE_RAD) - 1))
+        return replace(self.recording, samples=self.arc.corrected(self.moving) * turn)

@@ -1,0 +1,195 @@
+"""The report: one HTML page that needs no other file, no network and no script."""
+
+from __future__ import annotations
+
+import html
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from importlib import metadata, resources
+
+from lifesign.fmcw import FmcwRecording
+from lifesign.recording import Recording
+from lifesign.report import reasons
+from lifesign.report.terminal import facts, meaning, printable, word_for
+from lifesign.result import Result, Verdict
+from lifesign.settings import Settings
+
+MOST_SECTIONS = 50
+POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+@dataclass(frozen=True)
+class Entry:
+    file: str
+    outcome: Result | str
+    """The result, or why there is none."""
+    section: str = ""
+
+
+def _text(value: object) -> str:
+    """The one way by which words get into the page."""
+    return html.escape(printable(str(value)))
+
+
+def _number(value: float | None, digits: int = 1) -> str:
+    return "&ndash;" if value is None else f"{value:.{digits}f}"
+
+
+def _badge(verdict: Verdict) -> str:
+    return f'<b class="badge {verdict.value}">{word_for(verdict)}</b>'
+
+
+def _table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Of cells that are HTML already. Each carries its column's name, for a phone to show."""
+    head = "".join(f'<th scope="col">{column}</th>' for column in columns)
+    body = "".join(
+        "<tr>"
+        + "".join(
+            f'<td data-name="{column}">{cell}</td>'
+            for column, cell in zip(columns, row, strict=False)
+        )
+        + "</tr>"
+        for row in rows
+    )
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _definitions(values: dict[str, object]) -> str:
+    def shown(value: object) -> str:
+        if isinstance(value, tuple):
+            return " to ".join(map(shown, value))
+        return f"{value:g}" if isinstance(value, float) else str(value)
+
+    return (
+        "<dl>"
+        + "".join(
+            f"<div><dt>{_text(name)}</dt><dd>{_text(shown(v))}</dd></div>"
+            for name, v in values.items()
+        )
+        + "</dl>"
+    )
+
+
+def section(recording: Recording | FmcwRecording, settings: Settings, result: Result) -> str:
+    """All that needs the recording itself, which is gone by the time that the page is put
+    together."""
+    from lifesign.report.gallery import groups
+
+    parts = ["<h3>Why</h3>", f"<p>{_text(' '.join(reasons.why(result, settings)))}</p>"]
+    for heading, pictures in groups(recording, settings, result):
+        figures = "".join(
+            f'<figure><figcaption>{_text(p.caption)}</figcaption><img alt="{_text(p.caption)}" '
+            f'src="data:image/svg+xml;base64,{b64encode(p.svg).decode()}"></figure>'
+            for p in pictures
+        )
+        parts += [f"<h3>{_text(heading)}</h3>", f'<div class="figures">{figures}</div>']
+    radar: dict[str, object]
+    if isinstance(recording, FmcwRecording):
+        radar = {
+            "frames": recording.frames,
+            "cell_m": recording.sweep.cell_m,
+            **vars(recording.sweep),
+        }
+    else:
+        radar = {
+            "channels": "I and Q" if recording.is_iq else "one",
+            "sample_rate_hz": result.sample_rate_hz,
+            "carrier_ghz": recording.carrier_ghz,
+        }
+    return "\n".join(
+        [
+            *parts,
+            "<h3>Settings</h3>",
+            _definitions({"method": result.method, **vars(settings)}),
+            "<h3>Radar</h3>",
+            _definitions(radar),
+        ]
+    )
+
+
+def _article(number: int, entry: Entry) -> str:
+    result = entry.outcome
+    parts = [f'<article id="file-{number}"><h2>{_text(entry.file)}</h2>']
+    if isinstance(result, str):
+        return f'{parts[0]}<p class="verdict fault"><b>NOT READ</b> {_text(result)}</p></article>'
+    parts.append(
+        f'<p class="verdict {result.verdict.value}"><b>{word_for(result.verdict)}</b>'
+        f" {_text(meaning(result))}</p>"
+    )
+    parts.append(f'<p class="quiet">{_text("; ".join(facts(result)))}</p>')
+    if result.targets:
+        rows = [
+            (
+                _number(t.range_m, 2),
+                _badge(t.verdict),
+                _number(t.breathing_bpm),
+                _number(t.heart_bpm),
+            )
+            for t in result.targets
+        ]
+        parts.append(_table(("Range (m)", "Verdict", "Breaths a minute", "Beats a minute"), rows))
+    if result.warnings:
+        parts.append(
+            '<h3>Warnings</h3><ul class="warnings">'
+            + "".join(f"<li>{_text(w)}</li>" for w in result.warnings)
+            + "</ul>"
+        )
+    return "\n".join([*parts, entry.section, "</article>"])
+
+
+def _comparison(entries: Sequence[Entry]) -> str:
+    rows = []
+    for number, entry in enumerate(entries, 1):
+        name, result = f'<a href="#file-{number}">{_text(entry.file)}</a>', entry.outcome
+        if isinstance(result, str):
+            rows.append([name, '<b class="badge fault">NOT READ</b>', *["&ndash;"] * 5])
+        else:
+            figures = (
+                _number(result.breathing_bpm),
+                _number(result.heart_bpm),
+                _number(result.first_detection_s, 0),
+                _number(result.duration_s, 0),
+            )
+            rows.append([name, _badge(result.verdict), *figures, str(len(result.warnings))])
+    columns = (
+        "File",
+        "Verdict",
+        "Breaths a minute",
+        "Beats a minute",
+        "Found after (s)",
+        "Length (s)",
+        "Warnings",
+    )
+    note = f"<p>Pictures are drawn for up to {MOST_SECTIONS} files.</p>" * (
+        len(entries) > MOST_SECTIONS
+    )
+    return f"<h2>Comparison</h2>{_table(columns, rows)}{note}"
+
+
+def document(entries: Sequence[Entry], part: str = "") -> str:
+    """`part` says which stretch of each file was analysed, if not all."""
+    title = entries[0].file if len(entries) == 1 else f"{len(entries)} recordings"
+    style = resources.files("lifesign.report").joinpath("page.css").read_text()
+    return "\n".join(
+        [
+            '<!doctype html><html lang="en"><head><meta charset="utf-8">',
+            f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>lifesign: {_text(title)}</title><style>{style}</style></head><body>",
+            "<h1>lifesign report</h1>",
+            (
+                '<p class="quiet">Not a certified medical device. <b>No sign</b> never means'
+                " dead, or that nobody is there.</p>"
+            ),
+            f"<p>Analysed {_text(part)}; the times below count from that start.</p>"
+            if part
+            else "",
+            _comparison(entries) if len(entries) > 1 else "",
+            *(_article(number, entry) for number, entry in enumerate(entries, 1)),
+            (
+                '<footer class="quiet">lifesign'
+                f" {_text(metadata.version('lifesign'))}</footer></body></html>\n"
+            ),
+        ]
+    )

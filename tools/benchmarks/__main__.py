@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from benchmarks import host, whole
+from benchmarks import files, fits, host, whole
 from benchmarks.cpu import Cost
 from benchmarks.kernels import BENCHMARKS, Figures
 from lifesign import LifesignError
@@ -85,7 +85,7 @@ def _check(rows: list[Row]) -> int:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__)
-    parser.add_argument("part", nargs="?", choices=("cortex-m4", "host", "emulator"))
+    parser.add_argument("part", nargs="?", choices=("cortex-m4", "host", "emulator", "files"))
     parser.add_argument("--hours", type=float, default=8, help="of samples for the emulator")
     only = parser.add_mutually_exclusive_group()
     only.add_argument(
@@ -104,6 +104,13 @@ def main() -> int:
         COUNTS.write_text(json.dumps(counts, indent=2) + "\n")
     elif options.json:
         print("\n".join(map(json.dumps, cortex_m4(with_peer=True))))
+    elif options.part == "files":
+        columns = ("File", "A tenth of it", "All of it")
+        print(
+            markdown(
+                Table(title="Time and memory of `analyze`", columns=columns, rows=files.measure())
+            )
+        )
     elif options.part == "emulator":
         print(
             markdown(
@@ -121,7 +128,9 @@ def main() -> int:
             print(
                 markdown(
                     Table(
-                        title="On this machine", columns=("What", "Measured"), rows=host.measure()
+                        title="On this machine",
+                        columns=("What", "Measured"),
+                        rows=host.measure() + fits.measure(),
                     )
                 )
             )

@@ -13,7 +13,7 @@ from lifesign.estimate.smoothing import lowpass, running_mean, spread, widened
 from lifesign.recording import Complexes, Floats
 
 NARROWEST_HZ = 4.0  # the smoothing always passes the heart band
-MOST_POINTS = 1500
+MOST_POINTS = 1000
 THICKEST = 0.3  # radial scatter over radius. A blob of noise has 0.5 about its own mean.
 MOST_IMBALANCE = 0.35
 SIGNIFICANT = 12.0  # a rise in chi-square that two spare parameters give once in 400 times
@@ -162,14 +162,15 @@ def _refine(
         distance = (size - radius) / gain
         if step_number == 11:
             break
+        scatter = spread(distance)
         slopes = [-normal.real, normal.imag, -np.ones(len(z))]
         if elliptic:
             mirrored = outward * about.conj()
             slopes += [mirrored.real, -mirrored.imag]
         jacobian = np.stack(slopes) / gain
-        weighted = jacobian / (1 + (distance / (2.4 * spread(distance) + 1e-12)) ** 2)
+        weighted = jacobian / (1 + (distance / (2.4 * scatter + 1e-12)) ** 2)
         step = -np.linalg.lstsq(weighted @ jacobian.T, weighted @ distance, rcond=1e-12)[0]
-        if np.abs(step[:3]).max() < 0.05 * spread(distance) or abs(imbalance) > MOST_IMBALANCE:
+        if np.abs(step[:3]).max() < 0.05 * scatter or abs(imbalance) > MOST_IMBALANCE:
             break
         step *= min(1.0, 0.5 * radius / np.abs(step[:3]).max())
         centre, radius = centre + complex(*step[:2]), radius + step[2]

@@ -18,6 +18,7 @@ from lifesign.recording import Complexes, Floats
 HIGHEST_HZ = 3.4
 MOST_HARMONICS = 14
 ROUNDS = 5
+COARSE = 3
 OUTGROWN = 1.5
 LEAST_PULSE_MM = 0.03
 FOLLOWING = 0.3  # the smoothing's standard deviation, in breaths
@@ -102,9 +103,15 @@ def _adjusted(breaths: Breaths, movement: Floats, weights: Floats, sigma: float)
     size = float(np.std(shape)) + 1e-30
     left = (movement - breaths.baseline - breaths.depth * shape) / size
     terms = np.stack([np.ones(len(left)), shape / size, breaths.depth * slope / size])
-    sums = gaussian(terms[:, None] * np.vstack([terms, left]) * weights, sigma).transpose(2, 0, 1)
-    step = np.linalg.solve(sums[:, :, :3] + 0.03 * np.eye(3), sums[:, :, 3:])[:, :, 0].T
-    step = gaussian(step, sigma / 2)
+    # The step is smooth, so it is solved only for every few samples.
+    edges = np.arange(0, len(left), COARSE)
+    sums = (
+        np.add.reduceat(terms[:, None] * (np.vstack([terms, left]) * weights), edges, axis=2)
+        / COARSE
+    )
+    sums = gaussian(sums, sigma / COARSE).transpose(2, 0, 1)
+    coarse = np.linalg.solve(sums[:, :, :3] + 0.03 * np.eye(3), sums[:, :, 3:])[:, :, 0].T
+    step = gaussian(np.repeat(coarse, COARSE, axis=1)[:, : len(left)], sigma / 2)
     depth = np.maximum(breaths.depth + step[1], 0)
     return Breaths(
         angle=breaths.angle + np.clip(step[2], -0.5, 0.5),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -19,6 +19,8 @@ from lifesign.recording import Complexes, Floats
 SLOW_S = 0.25  # an average over this long keeps what a chest does, and little of the noise
 STILL_S = 10.0  # what does not change in this long is a wall
 MOST_VALUES = 1 << 21
+SAMPLED_FROM_S = 120.0  # of a longer recording, every other stretch is enough to choose cells by
+MOST_HELD = 1 << 24
 MAP_TIMES = 400
 DRIFT_S = 6.0
 Mask = NDArray[np.bool_]
@@ -32,10 +34,17 @@ class Survey:
     """Without the static echoes."""
     slow: Floats
     """The same of averages over SLOW_S, and scaled so that white noise has the same power."""
+    static: Floats
     looks: float
-    """How many independent values each of `slow` is the mean of."""
+    """How many such averages there were."""
+    antennas: int
     lost_frames: int
     clipped_share: float
+
+
+def hann(samples: int) -> Floats:
+    """Its side lobes fall faster than those of the paper's Hamming taper."""
+    return np.asarray(np.hanning(samples + 2)[1:-1], float)
 
 
 def averaged(chirps: Chirps) -> tuple[Chirps, Mask]:
@@ -59,38 +68,61 @@ def range_profiles(recording: FmcwRecording, taper: Floats) -> Iterator[tuple[Ch
         yield fft.fft(frames * weights, overwrite_x=True)[..., :cells], whole, clipped
 
 
+def held(recording: FmcwRecording) -> FmcwRecording:
+    """Averaged and in memory if it is small, so that it is decoded once and not for every pass."""
+    sweep = replace(recording.sweep, loops=1)
+    if recording.frames * math.prod(sweep.frame_shape) > MOST_HELD:
+        return recording
+    frames, first = np.empty((recording.frames, *sweep.frame_shape), np.complex64), 0
+    for mean, whole in map(averaged, recording.blocks()):
+        part = frames[first : first + len(mean)]
+        part[:], first = mean.reshape(part.shape), first + len(mean)
+        part[~whole] = 0
+    return replace(recording, sweep=sweep, read=lambda start, stop: frames[start:stop])
+
+
 def survey(recording: FmcwRecording, taper: Floats) -> Survey:
     sweep = recording.sweep
     block = max(1, round(SLOW_S * recording.sample_rate_hz))
     most = max(4 * block, MOST_VALUES // (sweep.cells * sweep.receivers * sweep.transmitters))
     length = min(round(STILL_S * recording.sample_rate_hz), most) // block * block
-    sums, counts, lost = np.zeros((2, sweep.cells)), np.zeros(2), 0
+    sums, counts, lost = np.zeros((3, sweep.cells)), np.zeros(3), 0
     clipped: list[float] = []
     for first in range(0, recording.frames, length):
         part = recording.cut(first * sweep.frame_period_s, (first + length) * sweep.frame_period_s)
+        if recording.duration_s > SAMPLED_FROM_S and first // length % 2:
+            lost += sum(np.count_nonzero(~averaged(chirps)[1]) for chirps in part.blocks())
+            continue
         profiles, whole, shares = zip(*range_profiles(part, taper), strict=True)
         kept = np.concatenate(whole)
         cells = np.concatenate(profiles) if kept.all() else np.concatenate(profiles)[kept]
-        lost, clipped = lost + len(kept) - len(cells), [*clipped, *shares]
+        lost += len(kept) - len(cells)
+        clipped += shares
         if len(cells) < 2 * block:
             continue
-        cells -= cells[0].copy()  # first, so that a stuck input leaves exactly nothing
-        cells -= cells.mean(axis=0)
-        means = (
-            cells[: len(cells) // block * block].reshape(-1, block, *cells.shape[1:]).sum(axis=1)
-        )
-        for row, (values, scale) in enumerate(((cells, 1), (means, block))):
-            parts = values.view(np.float32).reshape(-1, 2 * sweep.cells)
-            sums[row] += np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1) / scale
-            counts[row] += len(values) - 1
-    moving, slow = sums / np.maximum(counts, 1)[:, None]
+        # About the first frame, so that walls cost no precision and a stuck input leaves nothing.
+        static, cells = cells[:1].copy(), cells[: len(cells) // block * block]
+        cells -= static
+        slow = cells.reshape(-1, block, *cells.shape[1:]).sum(axis=1)
+        mean = _power(slow.sum(axis=0, keepdims=True)) / len(cells)
+        sums += _power(cells) - mean, _power(slow) / block - mean, _power(static)
+        counts += len(cells) - 1, len(slow) - 1, 1
+    moving, slow, static = np.maximum(sums, 0) / np.maximum(counts, 1)[:, None]
     return Survey(
         moving=moving,
         slow=slow,
-        looks=max(counts[1], 1) * sweep.receivers * sweep.transmitters,
+        static=static,
+        looks=max(counts[1], 1),
+        antennas=sweep.receivers * sweep.transmitters,
         lost_frames=lost,
         clipped_share=float(np.mean(clipped)) if clipped else 0.0,
     )
+
+
+def _power(cells: Chirps) -> Floats:
+    """Summed over all but the last axis."""
+    parts = cells.view(np.float32).reshape(-1, 2 * cells.shape[-1])
+    return np.asarray(np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1), float)
 
 
 def range_time_maps(recording: FmcwRecording) -> tuple[Floats, Floats]:
@@ -98,9 +130,7 @@ def range_time_maps(recording: FmcwRecording) -> tuple[Floats, Floats]:
     times = min(recording.frames, MAP_TIMES)
     sums, first, before = np.zeros((2, times, recording.sweep.cells)), 0, None
     counts = np.zeros(times)
-    for profiles, whole, _ in range_profiles(
-        recording, np.hanning(recording.sweep.samples + 2)[1:-1]
-    ):
+    for profiles, whole, _ in range_profiles(recording, hann(recording.sweep.samples)):
         rows = ((first + np.arange(len(whole))) * times // recording.frames)[whole]
         first, profiles = first + len(whole), profiles[whole]
         if len(rows):
@@ -119,8 +149,14 @@ def stirring_cells(found: Survey) -> list[float]:
     both = np.pad([found.moving, found.slow], ((0, 0), (half, half)), "reflect")
     floor, slow_floor = np.percentile(sliding_window_view(both, 2 * half + 1, axis=1), 35, axis=2)
     # A person's echoes off the walls fill a room's far cells. That bed is slow, and far from even.
-    uneven = 5 / math.sqrt(found.looks) + 3 * np.maximum(1 - floor / (slow_floor + 1e-300), 0) ** 2
+    uneven = (
+        5 / math.sqrt(found.looks * found.antennas)
+        + 3 * np.maximum(1 - floor / (slow_floor + 1e-300), 0) ** 2
+    )
     loud = (found.slow > slow_floor * (1 + uneven)) | (found.moving > floor * (1 + uneven))
+    # The oscillator's phase noise makes a loud wall stir, but no more slowly than fast.
+    is_white = np.abs(found.slow - found.moving) < 3 * found.moving / math.sqrt(found.looks)
+    loud &= ~(is_white & (found.static > 10_000 * found.moving))
     places: list[float] = []
     # A wall's jitter is fast, so beside one, a faint chest still shows in what is slow alone.
     for power, allowed in (

@@ -34,13 +34,12 @@ def gaussian(values: Signal, sigma: float) -> Signal:
 def running_mean(values: Signal, length: int) -> Signal:
     """Centred, along the last axis, over `length` samples made odd; over fewer at the ends."""
     count, half = values.shape[-1], length // 2
-    sums = np.zeros((*values.shape[:-1], count + 1), values.dtype)
-    np.cumsum(values, axis=-1, out=sums[..., 1:])
-    last, first = (
-        np.minimum(np.arange(count) + half + 1, count),
-        np.maximum(np.arange(count) - half, 0),
-    )
-    mean: Signal = (sums[..., last] - sums[..., first]) / (last - first)
+    sums = np.zeros((*values.shape[:-1], count + 2 * half + 1), values.dtype)
+    np.cumsum(values, axis=-1, out=sums[..., half + 1 : half + 1 + count])
+    sums[..., half + 1 + count :] = sums[..., half + count, None]
+    index = np.arange(count)
+    share = 1 / (np.minimum(index + half + 1, count) - np.maximum(index - half, 0))
+    mean: Signal = (sums[..., 2 * half + 1 :] - sums[..., :count]) * share
     return mean
 
 
@@ -57,4 +56,5 @@ def block_means(values: Signal, length: int) -> Signal:
 
 def spread(values: Floats) -> float:
     """The standard deviation about zero, from the median, so that outliers do not count."""
-    return MAD_TO_SIGMA * float(np.median(np.abs(values)))
+    middle = len(values) // 2
+    return MAD_TO_SIGMA * float(np.partition(np.abs(values), middle)[middle])

@@ -31,11 +31,11 @@ def _garbled(column: Floats) -> tuple[np.typing.NDArray[np.intp], Floats, float]
     counts = column[at]
     if len(at) < FEWEST_ROWS or np.any(counts != np.rint(counts)) or np.abs(counts).max() > 1e15:
         return nothing
-    size = np.abs(counts)
-    if not np.any((size[1:] > 5 * size[:-1]) | (size[:-1] > 5 * size[1:])):
+    size, steps = np.abs(counts), np.abs(np.diff(counts))
+    reach = 8 * float(np.percentile(steps[:: 1 + len(steps) // 5000], 75)) + 2
+    if steps.max() < reach / 2:
         return nothing
     usual = np.median(sliding_window_view(np.pad(counts, 3, "reflect"), 7), axis=1)
-    reach = 8 * float(np.percentile(np.abs(np.diff(counts)), 75)) + 2
     is_odd = ((size > 5 * np.abs(usual)) | (5 * size < np.abs(usual))) & (
         np.abs(usual) > max(reach, 9)
     )

@@ -118,6 +118,9 @@ def read(path: Path, encoding: str) -> Table:
 
 
 def _lines(text: str) -> list[str]:
+    """Without comments and empty rows."""
+    if text[:1].isdigit() and text.endswith("\n") and not re.search(r"\n[^-\d]", text):
+        return text.split("\n")[:-1]
     return [line for line in text.split("\n") if line.strip(' \t,;"\x1a\0') and line[0] not in "#%"]
 
 

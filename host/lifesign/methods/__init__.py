@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
+
+from threadpoolctl import ThreadpoolController
 
 from lifesign.errors import LifesignError
 from lifesign.fmcw import FmcwRecording
@@ -130,11 +132,18 @@ def run(
     recording: Recording | FmcwRecording, method: str, settings: Settings, engine: Engine
 ) -> Result:
     chosen = METHODS[method]
-    if isinstance(recording, Recording):
-        result = chosen.run(recording, settings, engine)
-        return replace(result, sample_rate_hz=recording.source_rate_hz or result.sample_rate_hz)
-    if chosen.run_fmcw is not None:
-        return chosen.run_fmcw(recording, settings, engine)
-    return range_cells.on_liveliest_cell(
-        recording, method, lambda cell: chosen.run(cell, settings, engine)
-    )
+    # The matrices are small, so more threads would only wait on each other.
+    with _thread_pools().limit(limits=1):
+        if isinstance(recording, Recording):
+            result = chosen.run(recording, settings, engine)
+            return replace(result, sample_rate_hz=recording.source_rate_hz or result.sample_rate_hz)
+        if chosen.run_fmcw is not None:
+            return chosen.run_fmcw(recording, settings, engine)
+        return range_cells.on_liveliest_cell(
+            recording, method, lambda cell: chosen.run(cell, settings, engine)
+        )
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

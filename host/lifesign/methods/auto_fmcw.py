@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median, median_low
 
@@ -30,38 +30,41 @@ ALIVE = (Verdict.BREATHING, Verdict.HEARTBEAT)
 Sighting = tuple[float, Result]
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Dwell:
+    survey: ranging.Survey
+    sightings: list[Sighting]
+    background: tuple[Reading, ...]
+    """Of the most troubled cell in which nobody was found."""
+    warnings: list[str]
+
+
 def analyze(recording: FmcwRecording, settings: DetectorSettings, engine: Engine) -> Result:
     require_usable_rate(recording.sample_rate_hz)
     count = max(1, math.ceil(recording.duration_s / auto.DWELL_S - 0.05))
     edges = np.linspace(0, recording.frames, count + 1).round() * recording.sweep.frame_period_s
-    taper = np.hanning(recording.sweep.samples + 2)[
-        1:-1
-    ]  # its side lobes fall faster than Hamming's
+    dwells = [
+        _watch(
+            recording.cut(start_s, stop_s) if count > 1 else recording, start_s, settings, engine
+        )
+        for start_s, stop_s in pairwise(edges.tolist())
+    ]
     people: list[list[Sighting]] = []
-    background: list[Reading] = []
-    warnings: list[str] = []
-    clipped: list[float] = []
-    lost = 0
-    for start_s, stop_s in pairwise(edges.tolist()):
-        part = recording.cut(start_s, stop_s) if count > 1 else recording
-        found = ranging.survey(part, taper)
-        lost, clipped = lost + found.lost_frames, [*clipped, found.clipped_share]
-        if blind := range_cells.blindness(part, found):
-            background.append(Reading(time_s=stop_s, verdict=blind))
-            continue
-        sightings, rest = _dwell(part, taper, found, settings, engine, warnings)
-        background += _later(rest, start_s).timeline
-        _assign(people, [(range_m, _later(result, start_s)) for range_m, result in sightings])
-
+    for dwell in dwells:
+        _assign(people, dwell.sightings)
+    background = [reading for dwell in dwells for reading in dwell.background]
+    clipped = float(np.mean([dwell.survey.clipped_share for dwell in dwells]))
     warnings = [
         *recording.warnings,
-        *range_cells.damage(recording.frames, lost, float(np.mean(clipped or [0]))),
-        *warnings,
+        *range_cells.damage(
+            recording.frames, sum(dwell.survey.lost_frames for dwell in dwells), clipped
+        ),
+        *(warning for dwell in dwells for warning in dwell.warnings),
     ]
     results = sorted(map(_joined, people), key=lambda sighting: sighting[0])
     if not results:
         verdict = summary.overall(background)
-        if verdict == Verdict.NO_SIGN and np.mean(clipped) > range_cells.MOST_CLIPPED:
+        if verdict == Verdict.NO_SIGN and clipped > range_cells.MOST_CLIPPED:
             verdict = Verdict.FAULT
         empty = range_cells.nothing(recording, "auto", verdict, list(dict.fromkeys(warnings)))
         return replace(empty, timeline=tuple(background))
@@ -82,7 +85,29 @@ def stages(cell: Recording, settings: DetectorSettings) -> list[Stage]:
     return auto.stages(cell, settings, Cell(0, cell).gentle())
 
 
-def _dwell(
+def _watch(
+    part: FmcwRecording, start_s: float, settings: DetectorSettings, engine: Engine
+) -> _Dwell:
+    part, taper = ranging.held(part), ranging.hann(part.sweep.samples)
+    found = ranging.survey(part, taper)
+    if blind := range_cells.blindness(part, found):
+        return _Dwell(
+            survey=found,
+            sightings=[],
+            background=(Reading(time_s=start_s + part.duration_s, verdict=blind),),
+            warnings=[],
+        )
+    warnings: list[str] = []
+    sightings, rest = _search(part, taper, found, settings, engine, warnings)
+    return _Dwell(
+        survey=found,
+        sightings=[(range_m, _later(result, start_s)) for range_m, result in sightings],
+        background=_later(rest, start_s).timeline,
+        warnings=warnings,
+    )
+
+
+def _search(
     part: FmcwRecording,
     taper: Floats,
     found: ranging.Survey,
@@ -178,7 +203,10 @@ def _is_same_person(cell: Cell, result: Result, louder: Cell, theirs: Result) ->
             return False
     if abs(cell.range_m - louder.range_m) < BODY_M:
         return True
-    return cell.power < FAINTER * louder.power and cell.in_step_with(louder) > IN_STEP
+    return (
+        cell.power < FAINTER * louder.power
+        and max(cell.in_step_with(louder), cell.follows(louder)) > IN_STEP
+    )
 
 
 def _later(result: Result, by_s: float) -> Result:

@@ -55,6 +55,19 @@ class Cell:
         """From -1 to 1."""
         return _likeness(self.stir, other.stir)
 
+    def follows(self, other: Cell) -> float:
+        """From 0 to 1: how far this cell goes with the other's breaths, as a wall in a chest's
+        shadow does."""
+        rate_hz = self.recording.sample_rate_hz
+        own, theirs = (
+            lowpass(x, rate_hz, 1.0) - lowpass(x, rate_hz, 0.08)
+            for x in (self.moving, other.phase + 0j)
+        )
+        return float(
+            np.hypot(_likeness(own.real, theirs.real), _likeness(own.imag, theirs.real))
+            / np.sqrt(2)
+        )
+
     def is_copy_of(self, other: Cell) -> bool:
         """Whether this is the other's side lobe or mirror image, or its echo off a wall and
         back."""

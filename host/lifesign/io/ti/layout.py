@@ -65,7 +65,9 @@ class Layout:
         if self.bits < 16:
             words = words << (16 - self.bits) >> (16 - self.bits)
         count = len(raw) // self.chirp_bytes
-        parts = np.zeros((count, self.sweep.receivers, self.sweep.samples, 2), np.float32)
+        parts = (np.empty if self.sweep.is_complex else np.zeros)(
+            (count, self.sweep.receivers, self.sweep.samples, 2), np.float32
+        )
         for ours, stored in self._pairs(parts, words):
             ours[...] = stored
         parts[self._lost(raw, count)] = 0

@@ -46,6 +46,7 @@ FORMS = {
     "ISO with a zone": table("timestamp,x", lambda t, s, x: f"{t:%Y-%m-%d %H:%M:%S.%f}+01:00,{x}"),
     "through midnight": table("time,x", lambda t, s, x: f"{t:%H:%M:%S.%f},{x}"),
     "day first": table("Zeit;x", lambda t, s, x: f"{t:%d.%m.%Y %H:%M:%S,%f};{x}"),
+    "a month's name": table("time,x", lambda t, s, x: f"{t:%d %b %Y %H:%M:%S.%f},{x}"),
     "AM and PM": table("time,x", lambda t, s, x: f'"{t:%m/%d/%Y %I:%M:%S.%f %p}",{x}'),
     "a date column": table("date,time,x", lambda t, s, x: f"{t:%Y-%m-%d,%H:%M:%S.%f},{x}"),
     "a date and spaces": table("date time x", lambda t, s, x: f"{t:%Y-%m-%d %H:%M:%S.%f} {x}"),

@@ -97,8 +97,8 @@ def demodulate(samples: Complexes, rate_hz: float, arc: Arc) -> Floats:
         # AC coupling lets the echo sink to the centre whenever the chest rests. Angles there are
         # noise.
         steps *= np.abs(turns) / (np.abs(turns) + 0.1 * np.mean(np.abs(turns)))
-    elif np.abs(steps).max() > 2.5:
-        steps = _past_half_a_turn(steps)
+    else:
+        steps = past_half_a_turn(steps)
     return np.asarray(np.angle(z[0]) + np.concatenate(([0.0], np.cumsum(steps))))
 
 
@@ -112,8 +112,10 @@ def bursts(power: Floats, rate_hz: float) -> NDArray[np.bool_]:
     return near if near.mean() < 0.4 else np.zeros(len(power), bool)
 
 
-def _past_half_a_turn(steps: Floats) -> Floats:
+def past_half_a_turn(steps: Floats) -> Floats:
     """A deep breath can outrun the sampling, but its speed changes little between samples."""
+    if np.abs(steps).max() < 2.5:
+        return steps
     followed = np.unwrap(steps)
     followed -= 2 * np.pi * np.round(np.median(followed) / (2 * np.pi))
     comes_back = np.abs(running_mean(followed, len(steps) // 8)).max() < np.pi / 2

@@ -91,7 +91,7 @@ def survey(recording: FmcwRecording, taper: Floats) -> Survey:
     for first in range(0, recording.frames, length):
         part = recording.cut(first * sweep.frame_period_s, (first + length) * sweep.frame_period_s)
         if recording.duration_s > SAMPLED_FROM_S and first // length % 2:
-            lost += sum(np.count_nonzero(~averaged(chirps)[1]) for chirps in part.blocks())
+            lost += sum(int(np.sum(~averaged(chirps)[1])) for chirps in part.blocks())
             continue
         profiles, whole, shares = zip(*range_profiles(part, taper), strict=True)
         kept = np.concatenate(whole)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
+from lifesign.estimate.arc import past_half_a_turn
 from lifesign.estimate.lines import Spectrum
 from lifesign.estimate.smoothing import spread
 from lifesign.recording import Complexes, Floats, Span
@@ -23,7 +24,9 @@ def phase_steps(z: Complexes, *, as_printed: bool) -> Floats:
     breath into harmonics. The arctangent of the same cross product gives the step itself.
     """
     turns = z[1:] * z[:-1].conj()
-    return np.asarray(turns.imag / (np.abs(z[1:]) ** 2 + 1e-300) if as_printed else np.angle(turns))
+    if as_printed:
+        return np.asarray(turns.imag / (np.abs(z[1:]) ** 2 + 1e-300))
+    return past_half_a_turn(np.angle(turns))
 
 
 def band_pass(values: Floats, rate_hz: float, band_hz: Span) -> Floats:
@@ -121,11 +124,15 @@ def wavelet_parts(steps: Floats, rate_hz: float, lowest_hz: float) -> list[Float
 def by_wavelets(steps: Floats, rate_hz: float, band_hz: Span) -> Floats:
     """RA-DWT: the part with the highest confidence, or if none peaks in the band, the most power
     there."""
-    parts = wavelet_parts(steps, rate_hz, band_hz[0])
+    parts, whole = wavelet_parts(steps, rate_hz, band_hz[0]), Spectrum.of(steps, rate_hz)
 
     def merit(part: Floats) -> tuple[float, float]:
         spectrum = Spectrum.of(part, rate_hz)
-        return confidence(part, rate_hz, band_hz), spectrum.power[spectrum.peaks(band_hz)[0]]
+        peak = spectrum.peaks(band_hz)[0]
+        # A level by itself also holds each line's mirror image, which the signal never had.
+        if spectrum.power[peak] > 1.5 * whole.power[peak]:
+            return 0.0, 0.0
+        return confidence(part, rate_hz, band_hz), spectrum.power[peak]
 
     return max(parts, key=merit)
 

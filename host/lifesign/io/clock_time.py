@@ -6,10 +6,9 @@ import re
 from datetime import date
 
 DAY_S = 86_400
-DATE = (
-    r"(?:(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)[T"
-    r" _]|\d\d?[-/.]\d\d?[-/.]\d{2,4},? )?"
-)
+YEAR_FIRST = r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)[T _]"
+OTHER_DATE = r"(?:\d\d?[-/.]\d\d?[-/.]|\d\d?[- ][A-Z][a-z]+[- ]|[A-Z][a-z]+ \d\d?,? )\d{2,4},? "
+DATE = f"(?:{YEAR_FIRST}|{OTHER_DATE})?"
 TIME = r"(?:(?P<hour>\d\d?):)?(?P<minute>\d\d):(?P<second>\d\d)(?:[%s](?P<fraction>\d+))?"
 SUFFIX = r"(?: ?(?P<half>[AaPp])[Mm])?(?:Z|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d))?"
 

@@ -61,7 +61,7 @@ class Cell:
         rate_hz = self.recording.sample_rate_hz
         own, theirs = (
             lowpass(x, rate_hz, 1.0) - lowpass(x, rate_hz, 0.08)
-            for x in (self.moving, other.phase + 0j)
+            for x in (self.moving, other.phase.astype(np.complex128))
         )
         return float(
             np.hypot(_likeness(own.real, theirs.real), _likeness(own.imag, theirs.real))

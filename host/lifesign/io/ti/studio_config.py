@@ -57,10 +57,10 @@ def _device(device: dict[str, Any], chip: str) -> Layout:
     chirps = {
         index: (_whole(chirp["profileId"]), _whole(chirp["txEnable"]))
         for chirp in (entry["rlChirpCfg_t"] for entry in radio["rlChirps"])
-        for index in chirp_indices(chirp["chirpStartIdx"], chirp["chirpEndIdx"])
+        for index in chirp_indices(_whole(chirp["chirpStartIdx"]), _whole(chirp["chirpEndIdx"]))
     }
     profile_id, transmitters, repeats = frame_chirps(
-        chirps, frame["chirpStartIdx"], frame["chirpEndIdx"]
+        chirps, _whole(frame["chirpStartIdx"]), _whole(frame["chirpEndIdx"])
     )
     profiles = (entry["rlProfileCfg_t"] for entry in radio["rlProfiles"])
     profile = {_whole(p.get("profileId", n)): p for n, p in enumerate(profiles)}[profile_id]

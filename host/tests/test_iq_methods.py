@@ -16,9 +16,11 @@ from lifesign import (
     analyze,
 )
 from lifesign.estimate import cyclic_autocorrelation, cyclic_cumulant, cyclic_mean, search
+from lifesign.evaluate.pulse import PEOPLE
 from lifesign.evaluate.sekak2020 import CASE
 from lifesign.methods import METHODS
 from lifesign.simulate import LinkBudget, SinusoidalScene, render_sinusoidal
+from lifesign.simulate.populations import draw
 
 WINDOWED = [name for name, method in METHODS.items() if issubclass(method.settings, WindowSettings)]
 HARD = SinusoidalScene()
@@ -72,6 +74,14 @@ def test_the_shortest_noise_gives_finite_guesses_and_says_so(method, count, rate
         if method == "fit"
         else guessed and np.isfinite(result.heart_bpm)
     )
+
+
+@pytest.mark.parametrize("method", ["fit", "complex", "cyclic", "ra-dwt"])
+def test_untidy_breathing_is_not_called_a_heartbeat(method):
+    recordings = (
+        draw(PEOPLE["irregular breathing"], "test", seed, iq=True).cut(0, 10) for seed in range(25)
+    )
+    assert "heartbeat" not in {analyze(recording, method).verdict for recording in recordings}
 
 
 def test_arctan_parts_what_the_complex_spectrum_mixes():

@@ -3,91 +3,105 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 from lifesign.estimate import likelihood
-from lifesign.estimate.arc import Arc, Shape, find_arc
+from lifesign.estimate.arc import Arc, Shape
 from lifesign.estimate.chest_model import Sinusoid
 from lifesign.estimate.phase_track import PhaseTrack
 from lifesign.estimate.support import Support, support
 from lifesign.methods.engine import Engine
 from lifesign.methods.windows import Estimate, Window, slide, whole_window
-from lifesign.recording import Recording
+from lifesign.recording import Floats, Recording
 from lifesign.result import Result, StandardErrors
 from lifesign.settings import FitSettings
 from lifesign.stages import Stage
 
+Measured = tuple[float | None, float | None]
+"""A value and its standard error."""
+UNKNOWN: Measured = (None, None)
 MOST_HEART_MM = 1.1
 MISFIT = 10.0  # power left near a line, over the noise's, from which on the model does not hold
 
 
 def analyze(recording: Recording, settings: FitSettings, _engine: Engine) -> Result:
-    return slide(recording, settings, "fit", estimate)
+    return slide(recording, settings, "fit", _estimate)
 
 
-def estimate(window: Window) -> Estimate:
-    arc, per_mm = find_arc(window.samples, window.rate_hz), window.radians_per_mm
-    found = likelihood.fit(
-        window.samples, window.rate_hz, arc, window.bands_hz, MOST_HEART_MM * per_mm
+@dataclass(frozen=True)
+class _Rhythm:
+    sinusoid: Sinusoid
+    support: Support
+    errors: Floats
+    """Of frequency and amplitude, in white noise."""
+
+    def rate_bpm(self) -> Measured:
+        return self._measured(self.sinusoid.frequency_hz, self.errors[0], 60)
+
+    def size_mm(self, per_mm: float) -> Measured:
+        return self._measured(self.sinusoid.amplitude, self.errors[1], 1 / per_mm)
+
+    def _measured(self, value: float, error: float, scale: float) -> Measured:
+        return scale * value, scale * error * math.sqrt(self.support.excess)
+
+
+def _fitted(window: Window) -> tuple[Arc, likelihood.Fit]:
+    arc, most_heart_rad = (
+        window.arc,
+        MOST_HEART_MM * window.radians_per_mm,
     )
-    breathing, heart = found.breathing, found.heart
-    for_breathing, for_heart = support(found.track, (breathing, heart), window.bands_hz)
-    errors_of, is_lone = found.errors, for_heart.chance >= window.alarm_chance
-    if (
-        is_lone
-        and breathing.frequency_hz >= window.bands_hz[1][0]
-        and breathing.amplitude <= MOST_HEART_MM * per_mm
-    ):
-        # One rhythm of a heart's rate and size is not called breathing: that would hide an
-        # emergency.
-        breathing, heart, errors_of = heart, breathing, errors_of[::-1]
-        for_breathing, for_heart = for_heart, for_breathing
-    # Without an arc the phase is a random walk, in which lines come easily.
-    chance = 1.0 if arc.shape is Shape.CLOUD else for_breathing.chance
-    # A drift that the model lacks pulls the slowest sinusoid against the band's lower edge.
-    breathes = breathing.frequency_hz > window.bands_hz[0][0] and window.shows_breathing(
-        breathing.frequency_hz, chance
+    return arc, likelihood.fit(window.samples, window.rate_hz, arc, window.bands_hz, most_heart_rad)
+
+
+def _estimate(window: Window) -> Estimate:
+    (arc, found), per_mm = _fitted(window), window.radians_per_mm
+    sinusoids = found.breathing, found.heart
+    supports = support(found.track, sinusoids, window.bands_hz)
+    breathing, heart = map(_Rhythm, sinusoids, supports, found.errors)
+    (lowest_hz, fastest_breath_hz), (slowest_heart_hz, _) = window.bands_hz
+    could_beat = (
+        found.breathing.frequency_hz >= slowest_heart_hz
+        and found.breathing.amplitude <= MOST_HEART_MM * per_mm
     )
-    beats = for_heart.chance < window.alarm_chance and (breathes or arc.shape is not Shape.CLOUD)
-    warnings = list(cautions(arc, for_breathing, for_heart) if breathes or beats else ())
-    if beats and not breathes and heart.frequency_hz < window.bands_hz[0][1]:
+    if could_beat and heart.support.chance >= window.alarm_chance:
+        breathing, heart = (
+            heart,
+            breathing,
+        )  # to call a lone pulse breathing would hide an emergency
+
+    # Without an arc the phase is a random walk, in which lines come easily. And a drift, which the
+    # model lacks, pulls the slowest sinusoid against the band's lower edge.
+    has_arc, breathing_hz = arc.shape is not Shape.CLOUD, breathing.sinusoid.frequency_hz
+    breathes = breathing_hz > lowest_hz and window.shows_breathing(
+        breathing_hz, breathing.support.chance if has_arc else 1.0
+    )
+    beats = heart.support.chance < window.alarm_chance and (
+        breathes or (has_arc and window.is_still())
+    )
+    warnings = list(cautions(arc, *supports) if breathes or beats else ())
+    if beats and not breathes and heart.sinusoid.frequency_hz < fastest_breath_hz:
         warnings.append("the one rhythm that was found could also be fast, shallow breathing")
 
-    values: dict[str, float | None] = {}
-    errors: dict[str, float] = {}
-    for name, sinusoid, (hz, rad), backing, holds in (
-        ("breathing", breathing, errors_of[0], for_breathing, breathes),
-        ("heart", heart, errors_of[1], for_heart, beats),
-    ):
-        widening = math.sqrt(backing.excess)
-        values[f"{name}_bpm"] = values[f"{name}_mm"] = None
-        if holds:
-            values[f"{name}_bpm"], errors[f"{name}_bpm"] = (
-                60 * sinusoid.frequency_hz,
-                60 * hz * widening,
-            )
-        if arc.is_scaled and (holds or (name == "breathing" and beats)):
-            values[f"{name}_mm"], errors[f"{name}_mm"] = (
-                sinusoid.amplitude / per_mm,
-                rad / per_mm * widening,
-            )
+    measured = {
+        "breathing_bpm": breathing.rate_bpm() if breathes else UNKNOWN,
+        "heart_bpm": heart.rate_bpm() if beats else UNKNOWN,
+        "breathing_mm": breathing.size_mm(per_mm)
+        if arc.is_scaled and (breathes or beats)
+        else UNKNOWN,
+        "heart_mm": heart.size_mm(per_mm) if arc.is_scaled and beats else UNKNOWN,
+    }
     return Estimate(
         has_breathing=breathes,
         has_pulse=beats,
-        breathing_bpm=values["breathing_bpm"],
-        heart_bpm=values["heart_bpm"],
-        breathing_mm=values["breathing_mm"],
-        heart_mm=values["heart_mm"],
-        errors=StandardErrors(**errors),
+        errors=StandardErrors(**{name: error for name, (_, error) in measured.items()}),
         warnings=tuple(warnings),
+        **{name: value for name, (value, _) in measured.items()},
     )
 
 
 def stages(recording: Recording, settings: FitSettings) -> list[Stage]:
     window = whole_window(recording, settings)
-    arc = find_arc(window.samples, window.rate_hz)
-    found = likelihood.fit(
-        window.samples, window.rate_hz, arc, window.bands_hz, MOST_HEART_MM * window.radians_per_mm
-    )
+    arc, found = _fitted(window)
     return model_stages(
         found.track, found.breathing, found.heart, window.radians_per_mm if arc.is_scaled else None
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from lifesign.estimate.arc import demodulate, find_arc
+from lifesign.estimate.arc import demodulate
 from lifesign.estimate.lines import Spectrum
 from lifesign.methods.engine import Engine
 from lifesign.methods.windows import Estimate, Window, slide, whole_window
@@ -23,7 +23,7 @@ def analyze(
 
 
 def _estimate(window: Window, by_phase: bool) -> Estimate:
-    arc = find_arc(window.samples, window.rate_hz)
+    arc = window.arc
     signal = (
         demodulate(window.samples, window.rate_hz, arc)
         if by_phase
@@ -55,7 +55,7 @@ def harmonic_caution(breathing_hz: float, heart_hz: float, window: Window) -> tu
 
 def stages(recording: Recording, settings: WindowSettings, *, method: str) -> list[Stage]:
     window = whole_window(recording, settings)
-    arc = find_arc(window.samples, window.rate_hz)
+    arc = window.arc
     corrected = Stage("Without offset and imbalance", arc.corrected(window.samples), window.rate_hz)
     phase = Stage(
         "The unwrapped phase",

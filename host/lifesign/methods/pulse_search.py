@@ -12,7 +12,7 @@ import numpy as np
 
 from lifesign.core.detector import REPORT_S
 from lifesign.estimate.pulse import LONGEST_S, SHORTEST_S, Pulse, find_pulse
-from lifesign.methods.windows import at_working_rate
+from lifesign.methods.windows import at_working_rate, is_flat
 from lifesign.recording import Recording, Span, radians_per_mm
 from lifesign.result import Reading, Result, Verdict
 
@@ -75,7 +75,7 @@ def with_pulse(result: Result, recording: Recording, *, refine_breathing: bool =
 
 def pulse_in(part: Recording, breathing_bpm: float | None) -> Pulse | None:
     samples, rate_hz = at_working_rate(part)
-    if min(np.ptp(samples.real), np.ptp(samples.imag)) == 0:
+    if is_flat(samples):
         return None
     return find_pulse(samples, rate_hz, radians_per_mm(part.carrier_ghz), breathing_bpm)
 

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from lifesign.estimate.arc import find_arc
 from lifesign.estimate.cyclostationary import lag_product, phase_modulation, without_mean
 from lifesign.estimate.lines import Spectrum
 from lifesign.estimate.smoothing import lowpass
@@ -49,8 +48,12 @@ def stages(recording: Recording, settings: CyclicSettings) -> list[Stage]:
 def _series(window: Window, statistic: str) -> Floats:
     """The signal whose Fourier coefficients are the statistic, in the direction that a chest moves
     it."""
-    arc = find_arc(window.samples, window.rate_hz)
-    y: Complexes = arc.corrected(window.samples) if arc.is_scaled else window.samples
+    arc = window.arc
+    y: Complexes = (
+        arc.corrected(window.samples)
+        if arc.is_scaled
+        else window.samples / np.abs(window.samples).max()
+    )
     y = lowpass(y, window.rate_hz, arc.bandwidth_hz)  # or noise times noise would bury the products
     if statistic == "mean":
         return phase_modulation(y, about_zero=False)

@@ -27,11 +27,12 @@ class Stream:
     """The parts between long gaps and restarts."""
     warnings: tuple[str, ...]
 
-    def is_blind(self, span: slice) -> bool:
-        """Whether a channel is flat, or over an eighth clipped, within these samples."""
-        part = self.samples[span].astype(int)
-        clipped = np.mean(np.abs(part) >= FULL_SCALE - CLIP_MARGIN, axis=0)
-        return bool(np.any(clipped > 1 / 8) or np.any(np.ptp(part, axis=0) == 0))
+    def is_clipped(self, start_s: float, stop_s: float) -> bool:
+        """For over an eighth of this time, in either channel."""
+        part = self.samples[int(start_s * SAMPLE_RATE_HZ) : int(stop_s * SAMPLE_RATE_HZ)].astype(
+            int
+        )
+        return bool(np.any(np.mean(np.abs(part) >= FULL_SCALE - CLIP_MARGIN, axis=0) > 1 / 8))
 
 
 def to_stream(recording: Recording) -> Stream:

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from lifesign.estimate import breath_removal, separation
-from lifesign.estimate.arc import find_arc
 from lifesign.estimate.lines import Spectrum
 from lifesign.estimate.resample import resample
 from lifesign.methods.engine import Engine
@@ -71,7 +70,7 @@ def _estimate(window: Window, settings: SeparationSettings, method: str) -> Esti
 
 def _separate(window: Window, settings: SeparationSettings, method: str) -> Separated:
     # Each window has its own circle, so the offset is tracked as the window slides.
-    z = find_arc(window.samples, window.rate_hz).corrected(window.samples)
+    z = window.arc.corrected(window.samples)
     steps = separation.phase_steps(z, as_printed=settings.dacm_as_printed)
     rate_hz = min(window.rate_hz, FRAME_RATE_HZ)
     steps = resample(steps, window.rate_hz, rate_hz) * window.rate_hz / rate_hz

@@ -6,21 +6,25 @@ from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from statistics import median_low
 
 import numpy as np
 
 from lifesign.errors import LifesignError
+from lifesign.estimate.arc import Arc, demodulate, find_arc
 from lifesign.estimate.resample import resample
+from lifesign.estimate.smoothing import lowpass
 from lifesign.methods import summary
 from lifesign.methods.engine import HostEngine, detect
 from lifesign.methods.stream import stretches, to_stream
 from lifesign.recording import Complexes, Recording, Span, radians_per_mm
 from lifesign.result import Reading, Result, StandardErrors, Verdict
-from lifesign.settings import SAMPLE_RATE_HZ, DetectorSettings, WindowSettings
+from lifesign.settings import DetectorSettings, WindowSettings
 
 WORKING_RATE_HZ = 100.0
 SHORTEST_S = 4.0
+NO_BREATH_MM = 0.2  # an amplitude, as in Zhang 2018, section 5.2
 NO_EVIDENCE = "there is no evidence for the {} rate: it is only the best guess"
 
 
@@ -40,6 +44,18 @@ class Window:
         """Real breaths are too uneven to give a sharp line, so the detector's word counts too."""
         agrees = any(abs(60 * frequency_hz / bpm - 1) < 0.2 for bpm in self.detected_bpm)
         return agrees or chance < self.alarm_chance
+
+    def is_still(self) -> bool:
+        """Whether a line can be a pulse alone. Beside a large, slow movement, it may be a harmonic
+        of breathing that was too untidy to pass the test."""
+        phase = demodulate(self.samples, self.rate_hz, self.arc)
+        drift, slow, all_rates = (lowpass(phase, self.rate_hz, hz) for hz in (0.08, 0.55, 3.0))
+        allowed = NO_BREATH_MM / np.sqrt(2) * self.radians_per_mm * self.arc.is_scaled
+        return bool(np.std(slow - drift) < max(allowed, np.std(all_rates - slow)))
+
+    @cached_property
+    def arc(self) -> Arc:
+        return find_arc(self.samples, self.rate_hz)
 
     @property
     def duration_s(self) -> float:
@@ -78,6 +94,11 @@ def at_working_rate(recording: Recording) -> tuple[Complexes, float]:
     return mean + pairs @ np.array([1, 1j]), WORKING_RATE_HZ
 
 
+def is_flat(samples: Complexes) -> bool:
+    """In I or in Q."""
+    return bool(min(np.ptp(samples.real), np.ptp(samples.imag)) == 0)
+
+
 def spans(parts: Iterable[slice], length: int, hop: int, shortest: int) -> Iterator[slice]:
     """Whole windows within each part; the last reaches back so as to be whole too."""
     for part in parts:
@@ -102,32 +123,41 @@ def slide(
     parts = stretches(recording, len(samples), rate_hz)
     length, hop = round(settings.window_s * rate_hz), max(1, round(settings.hop_s * rate_hz))
     windows = list(spans(parts, length, hop, int(SHORTEST_S * rate_hz)))
-    detected = [
-        r
-        for r in detect(stream, DetectorSettings(false_alarm_rate=0.001), HostEngine())
-        if r.breathing_bpm
-    ]
-    detected_s = [reading.time_s for reading in detected]
+    sensed = detect(stream, DetectorSettings(false_alarm_rate=0.001), HostEngine())
+    sensed_s = [reading.time_s for reading in sensed]
     readings, estimates = [], []
     for span in windows:
         start_s, stop_s = span.start / rate_hz, span.stop / rate_hz
         reading = Reading(time_s=stop_s, dwell_s=stop_s - start_s, verdict=Verdict.FAULT)
-        if not stream.is_blind(slice(int(start_s * SAMPLE_RATE_HZ), int(stop_s * SAMPLE_RATE_HZ))):
+        inside = sensed[bisect(sensed_s, start_s) : bisect(sensed_s, stop_s)]
+        is_blind = 2 * sum(r.verdict == Verdict.FAULT for r in inside) > len(inside)
+        if not (is_blind or is_flat(samples[span]) or stream.is_clipped(start_s, stop_s)):
             window = Window(
                 samples=samples[span],
                 rate_hz=rate_hz,
                 radians_per_mm=radians_per_mm(recording.carrier_ghz),
                 bands_hz=bands_hz,
+                # Shared among the windows, and in each among two lines and the detector.
                 alarm_chance=settings.false_alarm_rate / (3 * len(windows)),
-                detected_bpm=tuple(
-                    r.breathing_bpm or 0
-                    for r in detected[bisect(detected_s, start_s) : bisect(detected_s, stop_s)]
-                ),
+                detected_bpm=tuple(r.breathing_bpm for r in inside if r.breathing_bpm),
             )
-            estimates.append(estimate(window))
-            reading = _judged(reading, estimates[-1])
+            found = estimate(window)
+            if found.has_pulse and not (found.has_breathing or window.is_still()):
+                found = replace(found, has_pulse=False)
+            estimates.append(found)
+            reading = _judged(reading, found)
         readings.append(reading)
+    result = _summed(recording, method, readings, estimates)
+    return replace(
+        result,
+        dwell_s=max(((part.stop - part.start) / rate_hz for part in parts), default=0.0),
+        warnings=(*recording.warnings, *stream.warnings, *result.warnings),
+    )
 
+
+def _summed(
+    recording: Recording, method: str, readings: list[Reading], estimates: list[Estimate]
+) -> Result:
     verdict = summary.overall(readings)
     breathers = [e for e in estimates if e.has_breathing]
     beating = [e for e in estimates if e.has_pulse]
@@ -144,7 +174,7 @@ def slide(
         field.name: _middle([e.errors for e in sources[field.name] if e.errors], field.name)
         for field in fields(StandardErrors)
     }
-    warnings = [*recording.warnings, *stream.warnings, *_counted(estimates)]
+    warnings = _counted(estimates)
     for name, found in (("breathing", breathers), ("heart", beating)):
         if not found and values[f"{name}_bpm"] is not None:
             warnings.append(NO_EVIDENCE.format(name))
@@ -163,7 +193,6 @@ def slide(
         heart_mm=values["heart_mm"],
         errors=StandardErrors(**errors) if any(errors.values()) else None,
         first_detection_s=summary.first_detection_s(readings),
-        dwell_s=max(((part.stop - part.start) / rate_hz for part in parts), default=0.0),
         warnings=tuple(warnings),
         timeline=tuple(readings),
     )

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from lifesign.estimate import search
-from lifesign.estimate.arc import Arc, Shape, find_arc
+from lifesign.estimate.arc import Arc, Shape
 from lifesign.estimate.chest_model import Sinusoid
 from lifesign.estimate.phase_track import PhaseTrack
 from lifesign.estimate.support import support
@@ -45,7 +45,7 @@ def _searched(
     window: Window, settings: SearchSettings, method: str
 ) -> tuple[Arc, Sinusoid, Sinusoid, str | None]:
     """The arc, breathing, the heart, and the limit that ended the search before it was good."""
-    arc, per_mm = find_arc(window.samples, window.rate_hz), window.radians_per_mm
+    arc, per_mm = window.arc, window.radians_per_mm
     if arc.shape is Shape.LINE:
         # The model has no gain, so a line is laid on as much of an arc as the bounds allow.
         arc = arc.with_swing(per_mm * sum(settings.heart_mm) / 4)

@@ -57,6 +57,12 @@ def test_the_papers_ten_subjects():
     [
         (NEAR, FAR),
         (NEAR, replace(FAR, breathing=NEAR.breathing)),
+        tuple(
+            replace(
+                p, breathing=Breathing(depth_mm=mm, trace=np.sin(np.arange(80) * np.pi / 40) / 2)
+            )
+            for p, mm in ((NEAR, 3), (FAR, 5))
+        ),
         (NEAR, replace(FAR, breathing=None)),
         (replace(NEAR, parts=3, sway_mm=0.3),),
         (replace(NEAR, range_m=3),),
@@ -64,6 +70,7 @@ def test_the_papers_ten_subjects():
     ids=[
         "two",
         "two who breathe alike",
+        "two in step",
         "one does not breathe",
         "a deep torso",
         "in a wall's cell",
@@ -138,6 +145,13 @@ def test_a_long_capture_keeps_each_person_one_target():
     result = analyze(made)
     assert_found(result, made.truths)
     assert result.timeline[-1].time_s > 390
+
+
+def test_someone_who_is_there_for_one_dwell_of_many_gets_a_warning():
+    made = room(
+        replace(NEAR, present_s=(10, 100)), duration_s=500, sweep=replace(SMALL, receivers=1)
+    )[1]
+    assert "only 1 of 3 dwells" in analyze(made).warnings[0]
 
 
 def test_lost_frames_are_bridged_and_counted():

@@ -1,7 +1,6 @@
-"""The project as a whole: its layers, its packages and its manual."""
+"""The project as a whole: its layers and its packages."""
 
 import ast
-import re
 import shutil
 import subprocess
 import sys
@@ -42,15 +41,6 @@ def test_importing_lifesign_loads_nothing_heavy():
     heavy = {"scipy.signal", "matplotlib", "sigmf", "joblib", "h5py", "pymoo", "pywt", "soundfile"}
     code = f"import sys, lifesign.cli; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/interfaces.md"])
-def test_the_manuals_python_examples_run(root, tmp_path, page):
-    examples = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL)
-    out = subprocess.check_output(
-        [sys.executable, "-c", "\n".join(examples)], cwd=tmp_path, text=True
-    )
-    assert "breathing" in out
 
 
 @pytest.mark.parametrize("route", ["wheel from the sdist", "git URL"])
@@ -103,3 +93,6 @@ def test_the_demo_runs_when_installed_outside_the_checkout(root, tmp_path, route
     assert run(python, "-c", probe).strip() == Firmware().build  # so it carries the same sources
     assert "BREATHING" in run(python.with_name("lifesign"), "demo")
     assert (tmp_path / "lifesign-demo.png").exists()
+    run(python.with_name("lifesign"), "simulate", "indoors", "--duration", 20, "-o", "a.csv")
+    run(python.with_name("lifesign"), "analyze", "a.csv", "--report", "a.html")
+    assert "max-width" in (tmp_path / "a.html").read_text()

@@ -85,6 +85,12 @@ def test_a_time_column_without_a_unit_is_never_used_silently(loaded):
     assert "taken as time in seconds" in loaded("\n".join(ROWS), columns="2").warnings[0]
 
 
+def test_a_signal_that_only_begins_by_rising_is_no_time_column(loaded):
+    slow = np.round(1000 * np.sin(np.arange(30_000) / 4000))
+    with pytest.raises(LifesignError, match="any of columns 1, 2"):
+        loaded("\n".join(f"{x},{-x}" for x in slow), sample_rate_hz=2000)
+
+
 def test_a_row_without_a_time_is_counted(loaded):
     assert loaded(CLEAN.replace("0.000,", "n/a,", 1)).warnings == (
         "1 rows have no time, and were left out",

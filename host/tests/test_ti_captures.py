@@ -175,6 +175,16 @@ def test_what_does_not_fit_gets_one_line_with_its_cause(loaded, data, config, ca
     assert "\n" not in str(caught.value)
 
 
+@pytest.mark.parametrize("counts", [900, 0], ids=["a chest and no wall", "noise and an offset"])
+def test_a_room_that_does_not_repeat_is_not_taken_for_a_wrong_layout(loaded, counts):
+    phase = (
+        9 * np.sin(np.arange(80) / 9)[:, None, None, None, None]
+        + 2 * np.pi * 7.3 * np.arange(64) / 64
+    )
+    chirps = np.round(counts * np.exp(1j * phase) + room(frames=80, loops=1, peak=0) + 50)
+    assert loaded(stored(chirps), sdk(loops=1, frames=80)).warnings == ()
+
+
 def test_a_capture_and_a_configuration_each_ask_for_the_other(tmp_path):
     (tmp_path / "a.bin").write_bytes(DATA)
     (tmp_path / "b.cfg").write_text(sdk())

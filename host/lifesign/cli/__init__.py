@@ -40,7 +40,11 @@ def _lifesign(
 ) -> None:
     """Tell by radar whether a person is breathing. Not a certified medical device.
 
-    Start with: lifesign demo
+    \b
+    Examples:
+      lifesign demo
+      lifesign analyze recording.csv --report recording.html
+      lifesign monitor emulator
     """
 
 

@@ -24,7 +24,13 @@ def demo(
     ] = Path("lifesign-demo.png"),
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Another wind, other breaths.")] = 0,
 ) -> None:
-    """Find a simulated survivor in wind, and draw the stages."""
+    """Find a simulated survivor in wind, and draw the stages.
+
+    \b
+    Examples:
+      lifesign demo
+      lifesign demo --seed 3 -o another.png
+    """
     console, scenes = output(), {}
     console.print("Two simulated 3-minute recordings from a 24 GHz sensor, in the same wind.")
     for title, name in SCENES.items():

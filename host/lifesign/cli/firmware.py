@@ -22,6 +22,11 @@ def firmware(
 
     It needs make, gcc and the ARM cross-compiler. The first build fetches MicroPython's source
     with pip.
+
+    \b
+    Examples:
+      lifesign firmware
+      lifesign firmware -o out
     """
     sources = Firmware(say)
     image, package = sources.image(), sources.package()

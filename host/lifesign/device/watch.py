@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -74,11 +73,11 @@ class Watch:
         self._counters = dict.fromkeys(FAULT_COUNTERS, "0")
         self._health = Health()
         self._dwell_from = 0
-        self._restart_asked = threading.Event()
+        self._restart_asked = False
 
     def restart(self) -> None:
-        """Asks for a new dwell, from any thread. A Restart says when it has begun."""
-        self._restart_asked.set()
+        """Asks for a new dwell, from any thread or signal. A Restart says when it has begun."""
+        self._restart_asked = True
 
     def events(self, duration_s: float | None = None) -> Iterator[Event]:
         """Failing to reach the sensor is an error at first. Later it is waited out."""
@@ -141,9 +140,9 @@ class Watch:
                 block = self._scene[fed : fed + FED_FRAMES]
                 link.ask("inject", at=fed, values=",".join(map(str, block.ravel().tolist())))
                 fed += len(block)
-            if self._restart_asked.is_set():
+            if self._restart_asked:
                 link.command("restart")
-                self._restart_asked.clear()
+                self._restart_asked = False
             for message in link.receive(0.02):
                 if message.word == "hello" and message.sequence == 0:
                     raise LinkError("the sensor has restarted")

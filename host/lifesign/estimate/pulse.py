@@ -22,8 +22,7 @@ SHORTEST_S, LONGEST_S = 15.0, 90.0
 # breathing to show that somebody is there, it needs more still.
 NEEDED, EVEN, NEEDED_PER_UNEVEN = 11.0, 0.33, 250.0
 NEEDED_ALONE, EVEN_ALONE, MOST_UNEVEN_ALONE = 25.0, 0.2, 0.33
-MACHINE_RAD = 0.2  # a line whose phase strays less than this from a steady rate may be a machine's
-MOST_HEART_MM = 0.6
+HEART_MM = (0.04, 0.6)  # the amplitude of its fundamental
 HALF_RATE_POWER = 12.0  # in two bins of unit noise, once in 12,000 times
 
 
@@ -50,11 +49,12 @@ class Pulse:
 
     @property
     def is_machine(self) -> bool:
-        """Alone, a line must have a heart's size, or where that is unknown, a heart's
-        unsteadiness."""
+        """Alone, a line must not be too large. A steady one, as of a paced heart, must also be
+        seen to be large enough."""
         if self.breathing_bpm is not None:
             return False
-        return self.is_steady if self.amplitude_mm is None else self.amplitude_mm > MOST_HEART_MM
+        size_mm = self.amplitude_mm or 0
+        return size_mm > HEART_MM[1] or (self.is_steady and size_mm < HEART_MM[0])
 
 
 def find_pulse(
@@ -92,8 +92,6 @@ def find_pulse(
     # What the path leaves of the rate is the envelope's own turning.
     turning_hz = np.angle(np.vdot(envelope[:-1], envelope[1:])) * RATE_HZ / (2 * np.pi)
     beats = np.unwrap(np.angle(envelope)) + np.unwrap(np.angle(carrier))
-    index = np.arange(len(beats))[round(2 * RATE_HZ) : -round(2 * RATE_HZ)]
-    straying = np.std(beats[index] - np.polyval(np.polyfit(index, beats[index], 1), index))
     heart_hz = float(line.frequency_hz.mean() + turning_hz)
     # The remains of breathing can hide a fundamental. Its own time is then known from its harmonic.
     odd = sum(abs(white @ np.exp(-1j * order * beats)) ** 2 for order in (0.5, 1.5)) / len(white)
@@ -107,13 +105,24 @@ def find_pulse(
         rate_bpm=60 * heart_hz,
         evidence=line.evidence,
         needed=needed,
-        is_steady=bool(straying < MACHINE_RAD * np.sqrt(len(beats) / (60 * RATE_HZ))),
+        is_steady=_is_steady(beats, np.abs(envelope)),
         amplitude_mm=amplitude_mm if arc.is_scaled else None,
         breathing_bpm=None if breathing_hz is None else 60 * breathing_hz,
         is_on_circle=arc.shape is Shape.CIRCLE,
         movement=movement,
         rest=rest,
     )
+
+
+def _is_steady(beats: Floats, size: Floats) -> bool:
+    """Noise shakes a line's phase and the logarithm of its size alike. A heart also strays from
+    beat to beat, or wanders, which moves only the phase."""
+    index = np.arange(len(beats))[round(2 * RATE_HZ) : -round(2 * RATE_HZ)]
+    wander = beats[index] - np.polyval(np.polyfit(index, beats[index], 1), index)
+    jitter, noise = (
+        np.std(x - gaussian(x, 5 * RATE_HZ)) for x in (wander, np.log(size[index] + 1e-300))
+    )
+    return bool(jitter < 1.7 * noise and np.std(wander) < max(0.3, 4 * noise))
 
 
 def _without_jumps(movement: Floats) -> tuple[Floats, Floats]:

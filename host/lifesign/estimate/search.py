@@ -107,10 +107,12 @@ def swarm(cost: Cost, bounds: Floats, draws: Floats, seed: int) -> Iterator[Step
 def _generations(
     make: Callable[..., Any], cost: Cost, bounds: Floats, draws: Floats, seed: int
 ) -> Iterator[Step]:
+    from pymoo.config import Config
     from pymoo.core.problem import Problem
     from pymoo.core.termination import NoTermination
     from pymoo.problems.static import StaticProblem
 
+    Config.warnings["not_compiled"] = False  # it would print among the JSON
     first = draws[np.argsort(cost(draws))[: len(draws) // DRAWS_A_PLACE]]
     problem = Problem(n_var=len(bounds[0]), xl=bounds[0], xu=bounds[1])
     algorithm = make(pop_size=len(first), sampling=first)

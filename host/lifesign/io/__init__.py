@@ -11,7 +11,18 @@ from typing import overload
 
 from lifesign.errors import LifesignError
 from lifesign.fmcw import FmcwRecording
-from lifesign.io import arrays, hdf5, matlab, numpy_files, sigmf_files, text, text_lines, ti, wav
+from lifesign.io import (
+    arrays,
+    hdf5,
+    matlab,
+    numpy_files,
+    sigmf_files,
+    text,
+    text_lines,
+    text_writer,
+    ti,
+    wav,
+)
 from lifesign.io.assembly import to_recording
 from lifesign.io.columns import Wanted
 from lifesign.io.table import Table
@@ -132,7 +143,7 @@ def save(recording: Recording | FmcwRecording, path: Name, *, overwrite: bool = 
     if isinstance(recording, FmcwRecording):
         contents = ti.encode(recording, path)
     elif path.suffix.lower() == ".csv":
-        contents = {path: text.encode(recording)}
+        contents = {path: text_writer.encode(recording)}
     elif path.suffix.lower() in (".wav", ".mat", ".npy", ".npz", ".lvm", ".bin", ".txt"):
         raise LifesignError(
             f"lifesign does not write this recording as {path.suffix}; end its name in .csv or"

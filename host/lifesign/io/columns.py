@@ -71,7 +71,14 @@ def _counts_up(table: Table, column: int) -> bool:
     if len(values) < 3 or values[-1] <= values[0]:
         return False
     # Jitter and a garbled stamp step back now and then, but a signal does so half of the time.
-    return bool(np.mean(values[1:] < values[:-1]) <= 0.02)
+    if np.mean(values[1:] < values[:-1]) > 0.02:
+        return False
+    rows = (
+        np.linspace(0, table.rows - 1, 50).astype(int).tolist()
+    )  # a slow signal can rise for a while
+    return bool(
+        np.sum(np.diff([table.read(row, row + 1, [column])[0, 0] for row in rows]) < 0) <= 1
+    )
 
 
 def _time_column(table: Table, taken: list[int]) -> int | None:

@@ -12,6 +12,7 @@ from lifesign.result import SENSOR_FIELDS, Reading, Verdict
 from lifesign.settings import DetectorSettings
 
 FORMAT_VERSION = 1
+OUR_COMMENT = "# lifesign "
 
 
 def encode(recording: Recording) -> dict[str, Any]:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import itertools
 import json
-import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,12 +17,12 @@ from lifesign.errors import LifesignError
 from lifesign.io import labview, limits, long_lines, metadata, serial_faults, text_lines
 from lifesign.io.clock_time import ClockTimes
 from lifesign.io.dialect import Dialect, refuse_thousands
+from lifesign.io.metadata import OUR_COMMENT
 from lifesign.io.storage import Spool, values_at
 from lifesign.io.table import Table
 from lifesign.io.text_rows import RowParser
-from lifesign.recording import Floats, Recording
+from lifesign.recording import Floats
 
-OUR_COMMENT = "# lifesign "
 SNIFFED_LINES = 100
 UNIT = re.compile(r"[(\[].*[)\]]|[mµμun]?s|[mµμu]?V|seconds?|volts?|counts", re.IGNORECASE)
 LABEL = re.compile(r"(?m)(?:^|(?<=[\s,;|]))([A-Za-z_]\w{0,31}) ?[:=] *(?=[-+.\d])")
@@ -235,24 +234,3 @@ def _header(
     if len(rows) > 1 and any(map(UNIT.fullmatch, rows[-1])):
         return tuple(rows[-2]), tuple(rows[-1])
     return tuple(rows[-1]) if rows else ("",) * width, ()
-
-
-def encode(recording: Recording) -> Iterator[bytes]:
-    """A row in a gap has only its time."""
-    stored = {
-        **metadata.encode(recording),
-        **metadata.encode_marks(recording),
-        "carrier_ghz": recording.carrier_ghz,
-    }
-    names = "time_s,i,q" if recording.is_iq else "time_s,signal"
-    yield f"{OUR_COMMENT}{json.dumps(stored)}\n{names}\n".encode()
-    values = (
-        np.ascontiguousarray(recording.samples).view(float).reshape(-1, 1 + recording.is_iq).copy()
-    )
-    for span in recording.gaps_s:
-        values[slice(*(round(time_s * recording.sample_rate_hz) for time_s in span))] = math.nan
-    for first in range(0, len(values), 100_000):
-        part = values[first : first + 100_000]
-        time_s = ((first + np.arange(len(part))) / recording.sample_rate_hz).round(9)
-        rows = (",".join(map(repr, row)) for row in np.column_stack([time_s, part]).tolist())
-        yield ("\n".join(rows).replace("nan", "") + "\n").encode()

@@ -5,29 +5,24 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from statistics import median, median_low
 
 import numpy as np
 
 from lifesign.estimate import ranging
 from lifesign.fmcw import FmcwRecording
-from lifesign.methods import auto, range_cells, summary
-from lifesign.methods.cell import BODY_M, Cell
+from lifesign.methods import auto, identity, range_cells, summary
+from lifesign.methods.cell import Cell
 from lifesign.methods.engine import Engine
+from lifesign.methods.identity import BODY_M, Sighting
 from lifesign.methods.pulse_search import with_pulse
 from lifesign.recording import Floats, Recording, require_usable_rate
+from lifesign.reference.detector import FIRST_NO_SIGN_S
 from lifesign.result import Reading, Result, Verdict
 from lifesign.settings import FALSE_ALARM_RATES, DetectorSettings
 from lifesign.stages import Stage
 
 MOST_CELLS = 24
-# How far two cells must be in step to be one person: with no more ado, or with the same rates.
-SURELY_IN_STEP, IN_STEP = 0.6, 0.25
-FAINTER = 0.1
 ALIVE = (Verdict.BREATHING, Verdict.HEARTBEAT)
-
-
-Sighting = tuple[float, Result]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +46,7 @@ def analyze(recording: FmcwRecording, settings: DetectorSettings, engine: Engine
     ]
     people: list[list[Sighting]] = []
     for dwell in dwells:
-        _assign(people, dwell.sightings)
+        identity.assign(people, dwell.sightings)
     background = [reading for dwell in dwells for reading in dwell.background]
     clipped = float(np.mean([dwell.survey.clipped_share for dwell in dwells]))
     warnings = [
@@ -61,7 +56,9 @@ def analyze(recording: FmcwRecording, settings: DetectorSettings, engine: Engine
         ),
         *(warning for dwell in dwells for warning in dwell.warnings),
     ]
-    results = sorted(map(_joined, people), key=lambda sighting: sighting[0])
+    results = sorted(
+        (identity.joined(person, count) for person in people), key=lambda sighting: sighting[0]
+    )
     if not results:
         verdict = summary.overall(background)
         if verdict == Verdict.NO_SIGN and clipped > range_cells.MOST_CLIPPED:
@@ -123,7 +120,7 @@ def _search(
     cells: list[Cell] = []
     for place, signal in zip(places, range_cells.cells_at(part, taper, places), strict=True):
         cell = Cell(place * part.sweep.cell_m, signal)
-        if cell.power and not any(_is_echo(cell, louder) for louder in cells):
+        if cell.power and not any(identity.is_echo(cell, louder) for louder in cells):
             cells.append(cell)
 
     # The false-alarm rate is shared among the cells: by a stricter threshold, and then by a margin.
@@ -147,7 +144,9 @@ def _search(
         if result.verdict not in ALIVE:
             others.append(result)
         elif (
-            source := next((c for c, r in people if _is_same_person(cell, result, c, r)), None)
+            source := next(
+                (c for c, r in people if identity.is_same_person(cell, result, c, r)), None
+            )
         ) is None:
             people.append((cell, result))
         elif abs(cell.range_m - source.range_m) > BODY_M:
@@ -172,7 +171,9 @@ def _doubted(result: Result) -> Result:
         )
         for r in result.timeline
     )
-    verdict = summary.overall(timeline) if result.duration_s >= 20 else Verdict.LISTENING
+    verdict = (
+        summary.overall(timeline) if result.duration_s >= FIRST_NO_SIGN_S else Verdict.LISTENING
+    )
     return replace(
         result,
         verdict=verdict,
@@ -180,32 +181,6 @@ def _doubted(result: Result) -> Result:
         first_detection_s=None,
         timeline=timeline,
         warnings=(),
-    )
-
-
-def _is_echo(cell: Cell, louder: Cell) -> bool:
-    """Plainly so. Two people who breathe alike are about as loud, or else not quite in step."""
-    if cell.power > FAINTER * louder.power and abs(cell.range_m - louder.range_m) > BODY_M:
-        return False
-    return cell.in_step_with(louder) > SURELY_IN_STEP or cell.is_copy_of(louder)
-
-
-def _is_same_person(cell: Cell, result: Result, louder: Cell, theirs: Result) -> bool:
-    """Not told apart by their rates, and close together, or else faint and in step."""
-    if result.heart_bpm and theirs.heart_bpm:
-        if abs(result.heart_bpm - theirs.heart_bpm) > 2:
-            return False
-        if result.breathing_bpm is None:
-            return True
-    if result.breathing_bpm and theirs.breathing_bpm:
-        multiple = result.breathing_bpm / theirs.breathing_bpm  # an echo may show only a harmonic
-        if abs(multiple / max(round(multiple), 1) - 1) > 0.08:
-            return False
-    if abs(cell.range_m - louder.range_m) < BODY_M:
-        return True
-    return (
-        cell.power < FAINTER * louder.power
-        and max(cell.in_step_with(louder), cell.follows(louder)) > IN_STEP
     )
 
 
@@ -219,35 +194,4 @@ def _later(result: Result, by_s: float) -> Result:
         )
         if by_s
         else result
-    )
-
-
-def _assign(people: list[list[Sighting]], sightings: list[Sighting]) -> None:
-    """Each sighting goes to the nearest person of the earlier dwells, or is someone new."""
-    free = list(people)
-    for sighting in sightings:
-        nearest = min(free, key=lambda person: abs(person[-1][0] - sighting[0]), default=None)
-        if nearest is not None and abs(nearest[-1][0] - sighting[0]) < BODY_M:
-            free = [person for person in free if person is not nearest]
-            nearest.append(sighting)
-        else:
-            people.append([sighting])
-
-
-def _joined(sightings: list[Sighting]) -> Sighting:
-    results = [result for _, result in sightings]
-    timeline = tuple(reading for result in results for reading in result.timeline)
-    breathing, hearts = (
-        [rate for r in results if (rate := getattr(r, name))]
-        for name in ("breathing_bpm", "heart_bpm")
-    )
-    return median(range_m for range_m, _ in sightings), replace(
-        results[0],
-        verdict=Verdict.BREATHING if breathing else Verdict.HEARTBEAT,
-        breathing_bpm=median_low(breathing) if breathing else None,
-        heart_bpm=median_low(hearts) if hearts else None,
-        first_detection_s=summary.first_detection_s(timeline),
-        timeline=timeline,
-        pulse_timeline=tuple(reading for result in results for reading in result.pulse_timeline),
-        warnings=results[0].warnings if len(results) == 1 else (),
     )

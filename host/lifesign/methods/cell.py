@@ -13,7 +13,6 @@ from lifesign.estimate.arc import Arc, Shape, demodulate, find_arc
 from lifesign.estimate.smoothing import lowpass, running_mean
 from lifesign.recording import Complexes, Floats, Recording
 
-BODY_M = 0.5  # one body's echoes lie this close together
 GENTLE_RAD = 1.0
 
 

@@ -17,17 +17,20 @@ from lifesign.settings import SAMPLE_RATE_HZ, ChainSettings
 INK, FOUND, LIMIT = "#1f4e79", "#2e8b57", "#b22222"
 
 
-def draw(scenes: dict[str, tuple[Recording, Result]], path: Path) -> None:
+def draw(
+    scenes: dict[str, tuple[Recording, Result]], path: Path, *, with_paper: bool = True
+) -> None:
     """One column for each single-channel recording of up to 3 minutes, with its `auto` result."""
-    figure = Figure(figsize=(6 * len(scenes), 11), layout="constrained")
-    grid = figure.subplots(6, len(scenes), sharey="row", squeeze=False)
+    figure = Figure(figsize=(6 * len(scenes), 11 if with_paper else 4), layout="constrained")
+    grid = figure.subplots(6 if with_paper else 2, len(scenes), sharey="row", squeeze=False)
     for axes, (title, (recording, result)) in zip(grid.T, scenes.items(), strict=True):
         _signal(axes[0], recording.samples.real, recording.sample_rate_hz, 0, "time (s)")
         axes[0].set_title(f"{title}\nWhat the converter gives", fontweight="bold")
         _evidence(axes[1], result)
-        _paper(axes[2:], recording)
+        if with_paper:
+            _paper(axes[2:], recording)
     labels = ("counts", "log odds", "counts", "counts²", "counts²", "share of the power")
-    for axis, label in zip(grid[:, 0], labels, strict=True):
+    for axis, label in zip(grid[:, 0], labels, strict=False):
         axis.set_ylabel(label)
     figure.savefig(path, dpi=100)
 

@@ -97,7 +97,14 @@ def _with_other_lanes(layout: Layout) -> Layout | None:
 
 
 def _is_better(other: Layout, layout: Layout, head: Words) -> bool:
-    return _sharpness(_chirps(other, head)) > SHARPER * _sharpness(_chirps(layout, head))
+    return _is_sharper(_chirps(other, head), _chirps(layout, head))
+
+
+def _is_sharper(other: Chirps, chirps: Chirps) -> bool:
+    """Echoes in a wrong order never look like flat noise; but in one, an offset looks like an
+    echo."""
+    own = _sharpness(chirps)
+    return own > 1.5 / chirps.shape[1] and _sharpness(other) > SHARPER * own
 
 
 def _chirps(layout: Layout, head: Words) -> Chirps:
@@ -132,7 +139,7 @@ def _doubts_about_order(layout: Layout, chirps: Chirps) -> list[str]:
             .reshape(len(chirps), -1)
             .view(np.complex64)
         )
-        if _sharpness(adjacent) > SHARPER * _sharpness(chirps):
+        if _is_sharper(adjacent, chirps):
             return [
                 "the words look ordered I Q I Q, not I I Q Q as a DCA1000 stores them; the ranges"
                 " may be false"
@@ -168,7 +175,11 @@ def _check_period(layout: Layout, head: Words, size: int) -> None:
     shortest = 32
     best = float(likeness[shortest:].max())
     found = shortest + int(np.argmax(1 - likeness[shortest:] <= 1.5 * (1 - best) + 1e-3))
-    is_unlike = best > 0.6 and 1 - likeness[period] > 4 * (1 - best) + 0.15
+    # A chest that outshines the room changes from frame to frame, but not while it is at rest.
+    loops = values[: len(values) // period * period].reshape(-1, period)
+    sizes = np.linalg.norm(loops, axis=1) + 1e-9
+    at_rest = np.max(np.sum(loops[1:] * loops[:-1], axis=1) / (sizes[1:] * sizes[:-1]))
+    is_unlike = best > 0.6 and 1 - max(at_rest, likeness[period]) > 4 * (1 - best) + 0.15
     # A chirp that is too long by a whole factor repeats too. The file is then too short by as much.
     factor = layout.chirp_bytes // (2 * found)
     is_multiple = best > 0.6 and factor > 1 and size * factor == layout.frames * layout.frame_bytes

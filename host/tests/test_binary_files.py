@@ -114,8 +114,9 @@ def test_named_arrays_give_the_same_recording(loaded, container, contents):
         ({"a": Z.real}, {}, "--fs"),
         ({"a": Z.real, "fs": 50, "sample_rate": 60}, {}, "--fs"),
         ({"cube": np.ones((5, 5, 5))}, {}, "cube 5x5x5"),
+        ({"cube": np.ones((9, 9, 9)), "labels": TIME, "fs": 50}, {}, "cube 9x9x9"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_is_not_plain_is_asked_for(loaded, container, variables, options, cause):
     with pytest.raises(LifesignError, match=cause):

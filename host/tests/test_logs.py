@@ -92,6 +92,7 @@ def test_two_row_vectors_are_two_columns(loaded):
         (lambda a, b: [a + b], MENDED),
         (lambda a, b: [a + b[-1]], MENDED),
         (lambda a, b: [a[:2], b], MENDED),
+        (lambda a, b: ["65535", b], MENDED),
         (lambda a, b: [a[:2], a[2:], b], MENDED),
         (lambda a, b: ["2\x7f?7", b], "rows could not be read"),
         (lambda a, b: ["nan", b], "missing samples were bridged"),

@@ -66,14 +66,16 @@ def to_table(variables: list[Variable], wanted: Wanted) -> Table:
         for v in variables
         if v.rows > 1 and sum(n > 1 for n in v.shape) <= 2 and v.width <= limits.MOST_COLUMNS
     ]
-    if not series:
+    # A vector beside a larger array that cannot be read is more likely its labels than the signal.
+    largest = max(variables, key=lambda v: v.rows * v.width, default=None)
+    if not series or (wanted is None and largest not in series):
         held = (
             ", ".join(f"{v.name} {'x'.join(map(str, v.shape))}".strip() for v in variables[:8])
             or "no numbers"
         )
         raise LifesignError(
-            f"no vector, or matrix of up to {limits.MOST_COLUMNS} channels, is in it (it holds"
-            f" {held}); save the samples as one"
+            f"no vector, or matrix of up to {limits.MOST_COLUMNS} channels, is plainly the signal"
+            f" (it holds {held}); save the samples as one, or name one with --columns"
         )
     rows = _length(series, wanted)
     columns = [

@@ -58,11 +58,10 @@ def _mended(column: Floats, at: list[int], usual: list[float], reach: float) -> 
             )
 
         following = column[done] if done < len(column) else np.nan
-        if len(digits) > width:
-            count = -(-len(digits) // width)
-            pieces.append(
-                np.array([sound(digits[:width]), *[np.nan] * (count - 2), sound(digits[-width:])])
-            )
+        ends = sound(digits[:width]), sound(digits[-width:])
+        if len(digits) > width and np.isfinite(ends).any():  # or else it is one wild sample
+            between = [np.nan] * (-(-len(digits) // width) - 2)
+            pieces.append(np.array([ends[0], *between, ends[1]]))
         elif (
             0 <= following < abs(near) / 5
             and len(digits) < width

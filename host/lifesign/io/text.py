@@ -16,17 +16,15 @@ import numpy as np
 from lifesign.errors import LifesignError
 from lifesign.io import labview, limits, long_lines, metadata, serial_faults, text_lines
 from lifesign.io.clock_time import ClockTimes
-from lifesign.io.dialect import Dialect, refuse_thousands
+from lifesign.io.dialect import Dialect
 from lifesign.io.metadata import OUR_COMMENT
 from lifesign.io.storage import Spool, values_at
 from lifesign.io.table import Table
-from lifesign.io.text_rows import RowParser
+from lifesign.io.text_header import names_and_units, parser_for, sample_of
 from lifesign.recording import Floats
 
-SNIFFED_LINES = 100
-UNIT = re.compile(r"[(\[].*[)\]]|[mµμun]?s|[mµμu]?V|seconds?|volts?|counts", re.IGNORECASE)
 LABEL = re.compile(r"(?m)(?:^|(?<=[\s,;|]))([A-Za-z_]\w{0,31}) ?[:=] *(?=[-+.\d])")
-BANNER = re.compile(r"(?im)^\W*([IQ]) raw samples\W*$")
+BANNER = re.compile(r"(?im)^[- ]*[IQ] raw samples[- ]*$")
 CLOCK_MARK = "86400.123456789"
 
 
@@ -38,7 +36,6 @@ class _Form:
     clock_times: ClockTimes | None = None
     labels: tuple[str, ...] = ()
     """Of a log such as `I:2047,Q:2050`."""
-
     has_segments: bool = False
     """Whether headers come again between the rows, as in an .lvm."""
 
@@ -76,15 +73,15 @@ def read(path: Path, encoding: str) -> Table:
             _Form(dialect=header.dialect, has_segments=True),
             _lines(labview.without_headers(top)),
         )
-        parser = _parser(lines, form.dialect, [])[0]
+        parser = parser_for(lines, form.dialect, has_header=False)[0]
         names, units = tuple((header.names + [""] * parser.width)[: parser.width]), ()
         has_times = 0 in parser.numeric and names[0] == "X_Value"
         known |= {"sample_rate_hz": header.sample_rate_hz, "clock": 0 if has_times else None}
     else:
-        form, known["clock"] = _form(_sample(lines))
+        form, known["clock"] = _form(sample_of(lines))
         lines = _lines(form.plain(top)) if form.clock_times or form.labels else lines
-        parser, first = _parser(lines, form.dialect, None)
-        names, units = _header(lines[:first], form.dialect, parser.width, known["clock"])
+        parser, first = parser_for(lines, form.dialect, has_header=True)
+        names, units = names_and_units(lines[:first], form.dialect, parser.width, known["clock"])
         if form.labels:
             names = ("",) * (parser.width - len(form.labels)) + form.labels[-parser.width :]
         lines = lines[first:]
@@ -123,12 +120,6 @@ def _lines(text: str) -> list[str]:
     return [line for line in text.split("\n") if line.strip(' \t,;"\x1a\0') and line[0] not in "#%"]
 
 
-def _sample(lines: list[str]) -> list[str]:
-    """From the middle and the end of the first block, which are past any header."""
-    middle = len(lines) // 2
-    return lines[middle : middle + SNIFFED_LINES] + lines[middle + SNIFFED_LINES :][-SNIFFED_LINES:]
-
-
 def _stored(top: str) -> dict[str, Any]:
     if (comment := re.search(f"(?m)^{OUR_COMMENT}({{.*)", top)) is None:
         return {}
@@ -146,23 +137,15 @@ def _form(sample: list[str]) -> tuple[_Form, int | None]:
     def most(found: Iterable[object]) -> bool:
         return 2 * sum(map(bool, found)) > len(sample)
 
-    clock_times: ClockTimes | None = ClockTimes(
-        comma_is_decimal=most(re.search("[;\t]", line) for line in sample)
-    )
-    assert clock_times is not None
-    marked = bare = sample
-    if most(map(clock_times.is_in, sample)):
-        bare = [clock_times.marked(line, "", "1") for line in sample]
-    else:
-        clock_times = None
-    labels = Counter(
-        tuple(LABEL.findall(clock_times.marked(line, " ", "1") if clock_times else line))
-        for line in sample
-    ).most_common(1)[0][0]
-    dialect, column = (
-        Dialect.sniff([LABEL.sub("", line) for line in bare] if labels else bare),
-        None,
-    )
+    stamps = ClockTimes(comma_is_decimal=most(re.search("[;\t]", line) for line in sample))
+    clock_times = stamps if most(map(stamps.is_in, sample)) else None
+
+    def unstamped(arrow: str) -> list[str]:
+        return [stamps.marked(line, arrow, "1") for line in sample] if clock_times else sample
+
+    labels = Counter(tuple(LABEL.findall(line)) for line in unstamped(" ")).most_common(1)[0][0]
+    dialect = Dialect.sniff([LABEL.sub("", line) if labels else line for line in unstamped("")])
+    column = None
     if clock_times:
         marked = [clock_times.marked(line, dialect.separator or " ", CLOCK_MARK) for line in sample]
         places = Counter(
@@ -170,67 +153,3 @@ def _form(sample: list[str]) -> tuple[_Form, int | None]:
         )
         column = places.most_common(1)[0][0] if places else None
     return _Form(dialect=dialect, clock_times=clock_times, labels=labels), column
-
-
-def _parser(lines: list[str], dialect: Dialect, header: list[str] | None) -> tuple[RowParser, int]:
-    """Also the first line of data."""
-    sample = [line for line in _sample(lines) if dialect.is_data(line)] or list(
-        filter(dialect.is_data, lines[:SNIFFED_LINES])
-    )
-    refuse_thousands([cell for line in lines[-2 * SNIFFED_LINES :] for cell in dialect.cells(line)])
-    if not sample:
-        begins = f" (it begins {lines[0][:40]!r})" if lines else ""
-        raise LifesignError(f"no numbers found{begins}; give a table with a sample a row")
-    width = Counter(len(dialect.cells(line)) for line in sample).most_common(1)[0][0]
-    limits.require_size(1, width)
-
-    def is_row(line: str) -> bool:
-        return dialect.is_data(line) and len(dialect.cells(line)) == width
-
-    first = 0 if header is not None else next(n for n, line in enumerate(lines) if is_row(line))
-    # An oscilloscope names its channels by number, and only the units below show that for a header.
-    if (
-        header is None
-        and first + 2 < len(lines)
-        and all(map(UNIT.fullmatch, dialect.cells(lines[first + 1])[:2] or [""]))
-    ):
-        first += 2
-    rows = np.array(
-        [dialect.numbers(line) for line in (*sample, *lines[first : first + 5]) if is_row(line)]
-    )
-    numeric = np.flatnonzero(np.isfinite(rows).any(axis=0)).tolist()
-    return (
-        RowParser(
-            dialect=dialect,
-            width=width,
-            numeric=numeric,
-            header=frozenset(lines[:first][-SNIFFED_LINES:]),
-        ),
-        first,
-    )
-
-
-def _header(
-    lines: list[str], dialect: Dialect, width: int, clock: int | None
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The names and the units, from the last lines above the data that could be either."""
-    rows = [
-        [line.strip()] if width == 1 else dialect.cells(line) for line in lines[-SNIFFED_LINES:]
-    ]
-    if clock is not None:  # a date and its time have become one cell
-        rows = [
-            (
-                row[:clock] + row[clock + 1 :]
-                if len(row) == width + 1 and row[clock].lower() == "date"
-                else row
-            )
-            for row in rows
-        ]
-    rows = [
-        (row + [""] * width)[:width]
-        for row in rows
-        if not any(row[width:]) and sum(map(bool, row)) >= min(2, width - 1)
-    ]
-    if len(rows) > 1 and any(map(UNIT.fullmatch, rows[-1])):
-        return tuple(rows[-2]), tuple(rows[-1])
-    return tuple(rows[-1]) if rows else ("",) * width, ()

@@ -8,6 +8,7 @@ from lifesign.errors import LifesignError
 
 SAMPLE_RATE_HZ = 40
 FALSE_ALARM_RATES = (0.1, 0.01, 0.001)
+FIRST_NO_SIGN_S = 20
 
 Range = tuple[float, float]
 

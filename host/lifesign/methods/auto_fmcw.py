@@ -16,9 +16,8 @@ from lifesign.methods.engine import Engine
 from lifesign.methods.identity import BODY_M, Sighting
 from lifesign.methods.pulse_search import with_pulse
 from lifesign.recording import Floats, Recording, require_usable_rate
-from lifesign.reference.detector import FIRST_NO_SIGN_S
 from lifesign.result import Reading, Result, Verdict
-from lifesign.settings import FALSE_ALARM_RATES, DetectorSettings
+from lifesign.settings import FALSE_ALARM_RATES, FIRST_NO_SIGN_S, DetectorSettings
 from lifesign.stages import Stage
 
 MOST_CELLS = 24

@@ -16,13 +16,12 @@ from lifesign.reference.health import Motion, Sight, sight
 from lifesign.reference.network import evidence_and_rate
 from lifesign.reference.views import STEP, views
 from lifesign.result import Reading, Verdict
-from lifesign.settings import FALSE_ALARM_RATES, SAMPLE_RATE_HZ, DetectorSettings
+from lifesign.settings import FALSE_ALARM_RATES, FIRST_NO_SIGN_S, SAMPLE_RATE_HZ, DetectorSettings
 from lifesign.stages import Clues
 
 REPORT_S = 2
 REPORT_FRAMES = REPORT_S * SAMPLE_RATE_HZ
 FIRST_EVIDENCE_S = 10
-FIRST_NO_SIGN_S = 20
 HYSTERESIS = 3.0
 PLAIN_EVIDENCE = 6.0
 

@@ -154,6 +154,13 @@ def test_someone_who_is_there_for_one_dwell_of_many_gets_a_warning():
     assert "only 1 of 3 dwells" in analyze(made).warnings[0]
 
 
+def test_breathing_that_stops_in_a_later_dwell_is_warned_of():
+    person = replace(NEAR, breathing=replace(NEAR.breathing, pauses_s=((140, 999),)))
+    result = analyze(room(person, duration_s=300, sweep=replace(SMALL, receivers=1))[1])
+    assert result.verdict == "breathing"
+    assert "from 150 to 225 s there was a pulse but no breathing" in result.warnings
+
+
 def test_lost_frames_are_bridged_and_counted():
     chirps, made = room(NEAR)
     chirps[17::41] = 0

@@ -21,7 +21,6 @@ from lifesign.settings import FALSE_ALARM_RATES, FIRST_NO_SIGN_S, DetectorSettin
 from lifesign.stages import Stage
 
 MOST_CELLS = 24
-ALIVE = (Verdict.BREATHING, Verdict.HEARTBEAT)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,7 +139,7 @@ def _search(
             result = _doubted(result)
         if stirring and (result.verdict == Verdict.BREATHING or cell.may_beat()):
             result = with_pulse(result, cell.recording, refine_breathing=True)
-        if result.verdict not in ALIVE:
+        if result.verdict not in range_cells.ALIVE:
             others.append(result)
         elif (
             source := next(

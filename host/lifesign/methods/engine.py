@@ -34,9 +34,8 @@ def detect(stream: Stream, settings: DetectorSettings, engine: Engine) -> list[R
     readings: list[Reading] = []
     for stretch in stream.stretches:
         part = engine.detect(stream.samples[stretch], settings)
-        if (
-            stretch.start
-        ):  # counted in frames, as the sensor does, so that no time differs by a rounding
+        # Counted in frames, as the sensor does, so that no time differs by a rounding.
+        if stretch.start:
             part = [
                 replace(r, time_s=(stretch.start + r.time_s * SAMPLE_RATE_HZ) / SAMPLE_RATE_HZ)
                 for r in part

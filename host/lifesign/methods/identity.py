@@ -8,6 +8,7 @@ from statistics import median, median_low
 from lifesign.estimate.arc import Shape
 from lifesign.methods import summary
 from lifesign.methods.cell import Cell
+from lifesign.methods.pulse_search import pulse_alone
 from lifesign.result import Result, Verdict
 
 BODY_M = 0.5  # one body's echoes lie this close together
@@ -78,6 +79,9 @@ def joined(sightings: list[Sighting], dwells: int) -> Sighting:
                 " is a chance of a false alarm"
             ),
         )
+    pulses = tuple(reading for result in results for reading in result.pulse_timeline)
+    if dwells > 1 and breathing:
+        warnings += tuple(pulse_alone(pulses))
     return median(range_m for range_m, _ in sightings), replace(
         results[0],
         verdict=Verdict.BREATHING if breathing else Verdict.HEARTBEAT,
@@ -85,6 +89,6 @@ def joined(sightings: list[Sighting], dwells: int) -> Sighting:
         heart_bpm=median_low(hearts) if hearts else None,
         first_detection_s=summary.first_detection_s(timeline),
         timeline=timeline,
-        pulse_timeline=tuple(reading for result in results for reading in result.pulse_timeline),
+        pulse_timeline=pulses,
         warnings=warnings,
     )

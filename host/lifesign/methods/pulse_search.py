@@ -53,15 +53,10 @@ def with_pulse(result: Result, recording: Recording, *, refine_breathing: bool =
                     threshold=pulse.needed,
                 )
             )
-    alone_in = [reading for reading in found if reading.verdict == Verdict.HEARTBEAT]
     verdict = result.verdict
-    if alone_in and verdict == Verdict.BREATHING:
-        first = alone_in[0]
-        warnings.append(
-            f"from {first.time_s - first.dwell_s:.0f} to {first.time_s:.0f} s there was a pulse but"
-            " no breathing"
-        )
-    elif alone_in:
+    if verdict == Verdict.BREATHING:
+        warnings += pulse_alone(found)
+    elif pulse_alone(found):
         verdict = Verdict.HEARTBEAT
     return replace(
         result,
@@ -71,6 +66,15 @@ def with_pulse(result: Result, recording: Recording, *, refine_breathing: bool =
         pulse_timeline=tuple(found),
         warnings=(*result.warnings, *dict.fromkeys(warnings)),
     )
+
+
+def pulse_alone(pulses: Sequence[Reading]) -> list[str]:
+    """A warning of the first window with a pulse but no breathing, if there is one."""
+    return [
+        f"from {r.time_s - r.dwell_s:.0f} to {r.time_s:.0f} s there was a pulse but no breathing"
+        for r in pulses
+        if r.verdict == Verdict.HEARTBEAT
+    ][:1]
 
 
 def pulse_in(part: Recording, breathing_bpm: float | None) -> Pulse | None:

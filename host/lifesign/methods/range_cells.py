@@ -12,6 +12,7 @@ from lifesign.fmcw import FmcwRecording
 from lifesign.recording import Floats, Recording, gaps_in, require_usable_rate
 from lifesign.result import Result, Target, Verdict
 
+ALIVE = (Verdict.BREATHING, Verdict.HEARTBEAT)
 FEWEST_FRAMES = 16
 MOST_CLIPPED = 1 / 8
 
@@ -81,7 +82,7 @@ def on_liveliest_cell(
     if isinstance(cell, Verdict):
         return nothing(recording, method, cell, warnings)
     result = run(replace(cell, warnings=tuple(warnings)))
-    is_alive = result.verdict in (Verdict.BREATHING, Verdict.HEARTBEAT)
+    is_alive = result.verdict in ALIVE
     return replace(
         result, range_m=range_m, targets=(target_of(result, range_m),) if is_alive else ()
     )
